@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.21...4.0)
+project(evolvent LANGUAGES CXX)
+
+option(EVOLVENT_BINDINGS "Build the Python extension as well as the core" ON)
+option(EVOLVENT_UNITY "Compile the bindings as one unit" ON)
+option(EVOLVENT_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_COMPILE_WARNING_AS_ERROR ${EVOLVENT_WERROR})
+
+if(MSVC)
+  add_compile_options(/W4)
+else()
+  # Fused multiply-adds would make the sequence of trials depend on the processor.
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                      -ffp-contract=off)
+endif()
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/evolvent/*.cpp)
+add_library(evolvent STATIC ${core_sources})
+target_include_directories(evolvent PUBLIC cpp)
+
+if(EVOLVENT_BINDINGS)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE evolvent)
+  # Compiling pybind11 once, not once a file, halves the time of an install.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ${EVOLVENT_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  install(TARGETS _core DESTINATION evolvent)
+endif()

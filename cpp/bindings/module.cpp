@@ -1,0 +1,12 @@
+#include "bindings/bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    using namespace evolvent::bindings;
+    module.doc() = "Evolvent's compiled core. Private: any of it may change.";
+    bind_curve(module);
+    bind_problem(module);
+    bind_trials(module);
+    bind_methods(module);
+    bind_run(module);
+    bind_models(module);
+}

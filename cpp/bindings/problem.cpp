@@ -1,0 +1,58 @@
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "bindings/bindings.hpp"
+#include "evolvent/run/space.hpp"
+#include "evolvent/run/statement.hpp"
+
+namespace evolvent::bindings {
+namespace {
+
+Statement make_statement(std::size_t output_count, std::size_t goal, double sign,
+                         const std::vector<std::tuple<std::size_t, double, double>>& sides) {
+    std::vector<Limit> limits;
+    limits.reserve(sides.size());
+    for (const auto& [output, side, bound] : sides) limits.push_back({output, side, bound});
+    return {output_count, goal, sign, std::move(limits)};
+}
+
+py::tuple score_batch(const Statement& statement, const Array<double>& outputs) {
+    const auto rows = as_rows(outputs, statement.output_count(), "outputs");
+    Array<int> indices(static_cast<py::ssize_t>(rows.count));
+    Array<double> values(static_cast<py::ssize_t>(rows.count));
+    int* const index = indices.mutable_data();
+    double* const value = values.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        for (std::size_t i = 0; i < rows.count; ++i) {
+            const Score score = statement.score(rows[i]);
+            index[i] = score.index;
+            value[i] = score.value;
+        }
+    }
+    return py::make_tuple(indices, values);
+}
+
+}  // namespace
+
+void bind_problem(py::module_& module) {
+    py::class_<Axis>(module, "Axis").def(py::init<double, double>(), "low"_a, "high"_a);
+
+    py::class_<Space>(module, "Space")
+        .def(py::init<std::vector<Axis>>(), "axes"_a)
+        .def_property_readonly("dimension", &Space::dimension)
+        .def(
+            "encode",
+            [](const Space& space, const Array<double>& x) {
+                return map_rows<double>(x, space.parameter_count(), space.dimension(), "x",
+                                        [&](auto from, auto to) { space.encode(from, to); });
+            },
+            "x"_a);
+
+    py::class_<Statement>(module, "Statement")
+        .def(py::init(&make_statement), "output_count"_a, "goal"_a, "sign"_a, "limits"_a)
+        .def("score", &score_batch, "outputs"_a);
+}
+
+}  // namespace evolvent::bindings

@@ -1,0 +1,88 @@
+#include "evolvent/run/run.hpp"
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "bindings/bindings.hpp"
+
+namespace evolvent::bindings {
+namespace {
+
+template <class SomeRun>
+SomeRun& idle(SomeRun& run) {
+    Busy::refuse(*run.problem().trials);
+    return run;
+}
+
+std::unique_ptr<Run> make_run(const Space& space, const Statement& statement,
+                              const std::shared_ptr<Trials>& trials, const MethodSettings& method,
+                              const std::string& snapshot) {
+    const Busy busy(*trials);
+    const py::gil_scoped_release unlocked;
+    return std::make_unique<Run>(space, statement, trials, method, snapshot);
+}
+
+void begin(Run& run, std::optional<std::uint64_t> max_trials, std::optional<double> tolerance,
+           std::optional<double> target, std::optional<double> max_time) {
+    idle(run).begin({max_trials, tolerance, target, max_time});
+}
+
+void start_at(Run& run, const Array<double>& x) {
+    idle(run).start_at(as_vector(x, run.problem().space.parameter_count(), "x"));
+}
+
+std::optional<std::pair<std::uint64_t, Array<double>>> ask(Run& run) {
+    const auto question = idle(run).ask();
+    if (!question) return std::nullopt;
+    return std::pair(question->number, to_array(question->x));
+}
+
+bool tell(Run& run, std::uint64_t number, const Array<double>& outputs) {
+    return idle(run).tell(number,
+                          as_vector(outputs, run.problem().statement.output_count(), "outputs"));
+}
+
+std::optional<TrialId> best(const Run& run) {
+    const TrialId trial = idle(run).incumbent().trial();
+    return trial == no_trial ? std::nullopt : std::optional(trial);
+}
+
+}  // namespace
+
+void bind_run(py::module_& module) {
+    py::native_enum<StopReason>(module, "StopReason", "enum.Enum")
+        .value("none", StopReason::none)
+        .value("max_trials", StopReason::max_trials)
+        .value("tolerance", StopReason::tolerance)
+        .value("target", StopReason::target)
+        .value("max_time", StopReason::max_time)
+        .value("exhausted", StopReason::exhausted)
+        .finalize();
+
+    py::class_<Run>(module, "Run")
+        .def(py::init(&make_run), "space"_a, "statement"_a, "trials"_a.none(false), "method"_a,
+             "snapshot"_a = py::bytes())
+        .def("begin", &begin, "max_trials"_a = py::none(), "tolerance"_a = py::none(),
+             "target"_a = py::none(), "max_time"_a = py::none())
+        .def("start_at", &start_at, "x"_a)
+        .def("ask", &ask)
+        .def("tell", &tell, "number"_a, "outputs"_a)
+        .def(
+            "abandon", [](Run& run, std::uint64_t number) { idle(run).abandon(number); },
+            "number"_a)
+        .def("snapshot", [](Run& run) { return py::bytes(idle(run).snapshot()); })
+        .def_property_readonly("best", &best)
+        .def_property_readonly("feasible",
+                               [](const Run& run) { return idle(run).incumbent().feasible(); })
+        .def_property_readonly("stop_reason",
+                               [](const Run& run) { return idle(run).stop_reason(); })
+        .def_property_readonly("new_trials", [](const Run& run) { return idle(run).new_trials(); })
+        .def_property_readonly("usable_trials",
+                               [](const Run& run) { return idle(run).usable_trials(); })
+        .def_property_readonly("restored", &Run::restored);
+}
+
+}  // namespace evolvent::bindings

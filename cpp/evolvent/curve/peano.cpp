@@ -1,0 +1,111 @@
+#include "evolvent/curve/peano.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+namespace evolvent {
+namespace {
+
+Word gray(Word digit) { return digit ^ (digit >> 1U); }
+
+Word inverse_gray(Word code) {
+    for (unsigned shift = 1; shift < word_bits; shift *= 2) code ^= code >> shift;
+    return code;
+}
+
+/// How the curve lies in the current sub-cube. A position's digits, of one bit per axis, pick the
+/// nested sub-cubes in Gray-code order, each turned and mirrored so that its ends meet those of its
+/// neighbours (Butz 1971; Hamilton and Rau-Chaplin 2008).
+class Frame {
+  public:
+    explicit Frame(int dimension) : dimension_(dimension), turn_(1 % dimension) {}
+
+    /// Which half of each axis the sub-cube `digit` takes, one bit per axis.
+    Word corner(Word digit) const { return rotate(gray(digit), turn_) ^ entry_; }
+
+    Word digit(Word corner) const {
+        return inverse_gray(rotate(corner ^ entry_, turn_ == 0 ? 0 : dimension_ - turn_));
+    }
+
+    void enter(Word digit) {
+        int axis = 0;
+        if (digit != 0) {
+            entry_ ^= rotate(gray((digit - 1) & ~Word{1}), turn_);
+            axis = wrap(std::countr_one((digit - 1) | 1U));
+        }
+        turn_ = wrap(turn_ + axis + 1);
+    }
+
+  private:
+    int wrap(int axis) const { return axis < dimension_ ? axis : axis - dimension_; }
+
+    Word rotate(Word bits, int by) const {
+        if (by == 0) return bits;
+        return ((bits << by) | (bits >> (dimension_ - by))) & low_bits(dimension_);
+    }
+
+    int dimension_;
+    int turn_;
+    Word entry_ = 0;
+};
+
+void require_within(const std::string& name, int value, int most) {
+    if (value < 1 || value > most) {
+        throw std::invalid_argument("the curve's " + name + " must be from 1 to " +
+                                    std::to_string(most) + ", not " + std::to_string(value));
+    }
+}
+
+}  // namespace
+
+PeanoCurve::PeanoCurve(int dimension, int density) : dimension_(dimension), density_(density) {
+    require_within("dimension", dimension, max_dimension);
+    require_within("density", density, max_density);
+}
+
+void PeanoCurve::last(Position position) const {
+    std::ranges::fill(position, ~Word{0});
+    position.back() = low_bits(((bits() - 1) % word_bits) + 1);
+}
+
+void PeanoCurve::point(ConstPosition position, std::span<double> unit) const {
+    std::array<Word, max_dimension> cell;
+    std::fill_n(cell.begin(), dimension_, 0);
+    Frame frame(dimension_);
+    for (int level = density_ - 1; level >= 0; --level) {
+        const Word digit = read_bits(position, level * dimension_, dimension_);
+        const Word corner = frame.corner(digit);
+        for (int axis = 0; axis < dimension_; ++axis) {
+            cell[axis] = (cell[axis] << 1U) | ((corner >> axis) & 1U);
+        }
+        frame.enter(digit);
+    }
+    const auto last_cell = static_cast<double>(low_bits(density_));
+    for (int axis = 0; axis < dimension_; ++axis) {
+        unit[axis] = static_cast<double>(cell[axis]) / last_cell;
+    }
+}
+
+void PeanoCurve::position(std::span<const double> unit, Position position) const {
+    std::array<Word, max_dimension> cell;
+    const auto last_cell = static_cast<double>(low_bits(density_));
+    for (int axis = 0; axis < dimension_; ++axis) {
+        const double inside = unit[axis] > 0 ? std::min(unit[axis], 1.0) : 0.0;
+        cell[axis] = static_cast<Word>(std::llround(inside * last_cell));
+    }
+    std::ranges::fill(position, 0);
+    Frame frame(dimension_);
+    for (int level = density_ - 1; level >= 0; --level) {
+        Word corner = 0;
+        for (int axis = 0; axis < dimension_; ++axis) corner |= ((cell[axis] >> level) & 1U) << axis;
+        const Word digit = frame.digit(corner);
+        write_bits(position, level * dimension_, dimension_, digit);
+        frame.enter(digit);
+    }
+}
+
+}  // namespace evolvent

@@ -1,0 +1,57 @@
+// Exact positions on the segment: unsigned integers of several words, the lowest word first.
+//
+// A position has dimension x density bits, of which a double would keep 53. All operands of one
+// call have the same count of words, and the result may be one of them.
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace evolvent {
+
+using Word = std::uint64_t;
+using Position = std::span<Word>;
+using ConstPosition = std::span<const Word>;
+
+inline constexpr int word_bits = 64;
+
+/// A word whose lowest `count` bits are set, for a count from 1 to 64.
+constexpr Word low_bits(int count) { return ~Word{0} >> (word_bits - count); }
+
+inline std::strong_ordering compare(ConstPosition a, ConstPosition b) {
+    for (std::size_t i = a.size(); i-- > 0;) {
+        if (a[i] != b[i]) return a[i] <=> b[i];
+    }
+    return std::strong_ordering::equal;
+}
+
+/// difference = a - b, for a >= b.
+void subtract(ConstPosition a, ConstPosition b, Position difference);
+
+/// The base-2 logarithm of a positive position, which itself may overflow a double.
+double log2_of(ConstPosition value);
+
+/// The integer nearest to left + share (right - left) that lies strictly between the two.
+/// Needs right - left >= 2 and 0 < share < 1. `point` must not be one of the ends.
+void interpolate(ConstPosition left, ConstPosition right, double share, Position point);
+
+/// The `count` bits from `offset` up, for a count from 1 to 64.
+inline Word read_bits(ConstPosition position, int offset, int count) {
+    const int word = offset / word_bits;
+    const int shift = offset % word_bits;
+    Word bits = position[word] >> shift;
+    if (shift + count > word_bits) bits |= position[word + 1] << (word_bits - shift);
+    return bits & low_bits(count);
+}
+
+/// The reverse of `read_bits`, where those bits are still zero.
+inline void write_bits(Position position, int offset, int count, Word bits) {
+    const int word = offset / word_bits;
+    const int shift = offset % word_bits;
+    position[word] |= bits << shift;
+    if (shift + count > word_bits) position[word + 1] |= bits >> (word_bits - shift);
+}
+
+}  // namespace evolvent

@@ -1,0 +1,85 @@
+// MGAGS's rule for which interval to split, and where.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "evolvent/global/segment.hpp"
+
+namespace evolvent {
+
+struct Split {
+    NodeId left;   ///< the interval
+    double share;  ///< how far along it the next trial goes
+};
+
+/// Keeps the intervals whose ends are both answered in order of their characteristic R.
+///
+/// With m = r M, dz = z_right - z_left and z* the best value, an interval between trials of one
+/// index has R = rho + dz^2 / (m^2 rho) - 2 (z_left + z_right - 2 z*) / m, and one between
+/// different indices has R = 2 rho - 4 (z - z*) / m at the higher. Both hold z* as the term
+/// 4 z* / m, which all intervals of an index share. So each index has its own heap of R without
+/// that term, and only a change of M makes it rate its intervals anew.
+///
+/// M is the steepest slope among today's intervals, as in Gergel et al. (1992), and not the
+/// steepest ever seen. The choice thus depends on the trials alone, not on their order.
+class Characteristics {
+  public:
+    /// `reliabilities` holds r and, for the two-estimate refinement, then the lower r.
+    Characteristics(Segment& segment, int dimension, int top_index,
+                    std::vector<double> reliabilities);
+
+    /// Call before an interval is split, or an end of it changes.
+    void withdraw(NodeId left);
+
+    /// Call for both intervals of a node whose answer has been set or improved.
+    void enter(NodeId left);
+
+    /// Call for that node itself.
+    void note(const Node& node);
+
+    /// Starts over from the segment, in place of very many of the calls above.
+    void reset();
+
+    /// The interval of the largest R, the leftmost of equals. Nothing if none can be split.
+    std::optional<Split> best();
+
+  private:
+    struct Rating {
+        double key;
+        NodeId left;
+        std::uint32_t edition;
+    };
+    using Heap = std::vector<Rating>;
+
+    /// The intervals whose higher end has one index.
+    struct Lane {
+        double slope = 0;        // M, unless `slope_lost`
+        double rated_slope = 0;  // the M that the heaps were made with
+        bool slope_lost = false;
+        double lowest = std::numeric_limits<double>::infinity();
+        std::array<Heap, 2> heaps;  // one for each r
+    };
+
+    int lane_of(NodeId left) const;
+    double slope(NodeId left) const;
+    double inverse_m(int lane, std::size_t estimate) const;
+    Rating rate(NodeId left, int lane, std::size_t estimate) const;
+    double shared_term(int lane, std::size_t estimate) const;
+    double share(NodeId left, std::size_t estimate) const;
+    void refresh();
+    void rebuild(const std::vector<bool>& stale);
+    auto order() const;
+
+    Segment* segment_;
+    int dimension_;
+    std::vector<double> reliabilities_;
+    std::vector<Lane> lanes_;
+    int highest_index_ = 0;
+};
+
+}  // namespace evolvent

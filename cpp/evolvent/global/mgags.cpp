@@ -1,0 +1,180 @@
+#include "evolvent/global/mgags.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+namespace evolvent {
+namespace {
+
+/// Values are cut off here, so that their differences and slopes stay finite.
+constexpr double largest_value = 1e280;
+
+/// From this share of the segment's size, one pass over it beats a search for each new trial.
+constexpr double bulk_share = 0.05;
+
+std::vector<double> reliabilities(const MgagsSettings& settings) {
+    if (settings.r_low) return {settings.r, *settings.r_low};
+    return {settings.r};
+}
+
+}  // namespace
+
+MgagsSettings::MgagsSettings(double reliability, std::optional<double> low_reliability,
+                             int bits_per_axis, bool use_penalty)
+    : r(reliability), r_low(low_reliability), density(bits_per_axis), penalty(use_penalty) {
+    const bool ordered = r > 1 && (!r_low || (*r_low > 1 && *r_low < r));
+    if (!ordered || !std::isfinite(r)) throw std::invalid_argument("MGAGS needs 1 < r_low < r");
+}
+
+std::unique_ptr<Method> MgagsSettings::make(const Problem& problem) const {
+    return std::make_unique<Mgags>(problem, *this);
+}
+
+Mgags::Mgags(const Problem& problem, MgagsSettings settings)
+    : problem_(&problem),
+      settings_(std::move(settings)),
+      curve_(static_cast<int>(problem.space.dimension()), settings_.density),
+      segment_(curve_),
+      characteristics_(segment_, curve_.dimension(), problem.statement.feasible_index(),
+                       reliabilities(settings_)),
+      position_(curve_.words()),
+      point_(curve_.dimension()) {
+    if (settings_.penalty && problem.statement.limit_count() > 0) penalty_.emplace(problem);
+}
+
+Proposal Mgags::ask(double tolerance, std::span<double> point) {
+    NodeId node = no_node;
+    while (node == no_node && ends_asked_ <= Segment::last) {
+        if (const NodeId end = ends_asked_++; !segment_[end].answered()) node = end;
+    }
+    if (node == no_node) {
+        auto split = characteristics_.best();
+        if (!split) split = widest_waiting();
+        if (!split) return {waiting_.empty() ? Proposal::exhausted : Proposal::wait};
+        const Node& left = segment_[split->left];
+        if (left.rho < tolerance) return {Proposal::converged};
+        interpolate(segment_.position(split->left), segment_.position(left.next), split->share,
+                    position_);
+        node = split_at(split->left, position_);
+    }
+    waiting_.push_back(node);
+    curve_.point(segment_.position(node), point);
+    return {Proposal::point, node};
+}
+
+void Mgags::tell(Ticket ticket, TrialId trial) {
+    const auto node = static_cast<NodeId>(ticket);
+    std::erase(waiting_, node);
+    answer(node, trial);
+    update_penalty(trial);
+}
+
+void Mgags::adopt(std::span<const TrialId> trials) {
+    if (trials.empty()) return;
+    if (static_cast<double>(trials.size()) > 1 + (bulk_share * segment_.size())) {
+        merge(trials);
+    } else {
+        for (const TrialId trial : trials) {
+            place(trial, position_);
+            NodeId node = segment_.find(position_);
+            if (std::is_neq(compare(segment_.position(node), position_))) {
+                node = split_at(node, position_);
+            }
+            answer(node, trial);
+        }
+    }
+    update_penalty(trials.back());
+}
+
+void Mgags::transfer(Snapshot& snapshot) {
+    snapshot.expect(settings_.r, settings_.r_low.value_or(0), settings_.density, settings_.penalty);
+    snapshot(segment_, ends_asked_, waiting_);
+    if (penalty_) snapshot(*penalty_);
+    if (snapshot.reading()) characteristics_.reset();
+}
+
+std::optional<Split> Mgags::widest_waiting() const {
+    std::optional<Split> widest;
+    for (const NodeId node : waiting_) {
+        for (const NodeId left : {segment_[node].previous, node}) {
+            if (left == no_node || !segment_[left].divisible) continue;
+            if (!widest || segment_[left].rho > segment_[widest->left].rho) widest = {left, 0.5};
+        }
+    }
+    return widest;
+}
+
+NodeId Mgags::split_at(NodeId left, ConstPosition position) {
+    characteristics_.withdraw(left);
+    return segment_.insert(left, position);
+}
+
+bool Mgags::improves(const Node& node, TrialId trial) const {
+    return !node.answered() || problem_->score(trial).beats(problem_->score(node.trial));
+}
+
+void Mgags::assign(Node& node, TrialId trial) const {
+    Score score = problem_->score(trial);
+    if (penalty_ && score.index > 0) score = {1, penalty_->value(trial)};
+    node.trial = trial;
+    node.index = score.index;
+    node.value = std::fmax(-largest_value, std::fmin(score.value, largest_value));
+}
+
+void Mgags::answer(NodeId node, TrialId trial) {
+    if (!improves(segment_[node], trial)) return;
+    const bool replaces = segment_[node].answered();
+    const auto intervals = {segment_[node].previous, node};
+    if (replaces) {
+        for (const NodeId left : intervals) characteristics_.withdraw(left);
+    }
+    assign(segment_[node], trial);
+    characteristics_.note(segment_[node]);
+    for (const NodeId left : intervals) characteristics_.enter(left);
+    // The better trial may have the higher F, and the lowest F must not linger.
+    if (replaces && penalty_) characteristics_.reset();
+}
+
+/// Sorts the trials along the curve and threads them into the segment in one pass.
+void Mgags::merge(std::span<const TrialId> trials) {
+    const std::size_t words = curve_.words();
+    std::vector<Word> positions(trials.size() * words);
+    const auto position = [&](std::size_t i) { return Position(&positions[i * words], words); };
+    // With the leading word beside it, most comparisons of the sort need not look a position up.
+    std::vector<std::pair<Word, std::size_t>> order(trials.size());
+    for (std::size_t i = 0; i < trials.size(); ++i) {
+        place(trials[i], position(i));
+        order[i] = {position(i).back(), i};
+    }
+    std::ranges::sort(order, [&](const auto& a, const auto& b) {
+        if (a.first != b.first) return a.first < b.first;
+        const auto along = compare(position(a.second), position(b.second));
+        return std::is_eq(along) ? a.second < b.second : std::is_lt(along);
+    });
+    NodeId node = Segment::first;
+    for (const auto& [leading, i] : order) {
+        node = segment_.walk(node, position(i));
+        if (std::is_neq(compare(segment_.position(node), position(i)))) {
+            node = segment_.insert(node, position(i));
+        }
+        if (improves(segment_[node], trials[i])) assign(segment_[node], trials[i]);
+    }
+    characteristics_.reset();
+}
+
+void Mgags::place(TrialId trial, Position position) {
+    problem_->locate(trial, point_);
+    curve_.position(point_, position);
+}
+
+void Mgags::update_penalty(TrialId latest) {
+    if (!penalty_ || !penalty_->update(latest + 1)) return;
+    for (NodeId node = 0; node < segment_.size(); ++node) {
+        if (segment_[node].answered()) assign(segment_[node], segment_[node].trial);
+    }
+    characteristics_.reset();
+}
+
+}  // namespace evolvent

@@ -1,0 +1,85 @@
+// The cells of the curve that have been asked for, in their order along it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <set>
+#include <vector>
+
+#include "evolvent/curve/peano.hpp"
+#include "evolvent/run/method.hpp"
+
+namespace evolvent {
+
+using NodeId = std::uint32_t;
+inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
+
+/// A cell, and the interval from it to the next.
+struct Node {
+    double value = 0;  ///< z
+    double rho = 0;    ///< the interval's length to the power 1 / N
+    NodeId previous = no_node;
+    NodeId next = no_node;
+    TrialId trial = no_trial;   ///< `no_trial` while the cell waits for its answer
+    std::uint32_t edition = 0;  ///< counts the changes to the interval, to spot outdated ratings
+    std::int32_t index = 0;     ///< as in Score
+    bool divisible = false;     ///< whether the interval has a cell inside
+
+    bool answered() const { return trial != no_trial; }
+};
+
+/// A linked list that begins with the two ends of the curve. Nodes are never removed.
+class Segment {
+  public:
+    static constexpr NodeId first = 0;
+    static constexpr NodeId last = 1;
+
+    explicit Segment(const PeanoCurve& curve);
+    Segment(const Segment&) = delete;
+    Segment& operator=(const Segment&) = delete;
+    ~Segment() = default;
+
+    NodeId size() const { return static_cast<NodeId>(nodes_.size()); }
+    Node& operator[](NodeId node) { return nodes_[node]; }
+    const Node& operator[](NodeId node) const { return nodes_[node]; }
+
+    ConstPosition position(NodeId node) const {
+        return std::span(positions_).subspan(node * words_, words_);
+    }
+
+    /// Adds an unanswered node at `position`, which lies strictly inside the interval of `left`.
+    NodeId insert(NodeId left, ConstPosition position);
+
+    /// The last node at or before `position`, by a search tree.
+    NodeId find(ConstPosition position);
+
+    /// The same, by walking on from a node that is no further along.
+    NodeId walk(NodeId from, ConstPosition position) const;
+
+    void transfer(Snapshot& snapshot) { snapshot(nodes_, positions_); }
+
+  private:
+    struct ByPosition {
+        using is_transparent = void;
+        const Segment* segment;
+
+        ConstPosition key(NodeId node) const { return segment->position(node); }
+        static ConstPosition key(ConstPosition position) { return position; }
+        bool operator()(const auto& a, const auto& b) const {
+            return std::is_lt(compare(key(a), key(b)));
+        }
+    };
+
+    void link(NodeId left, NodeId right);
+
+    PeanoCurve curve_;
+    std::size_t words_;
+    std::vector<Node> nodes_;
+    std::vector<Word> positions_;
+    std::vector<Word> length_;
+    // Filled only when `find` is called: a search that keeps to the curve never pays for it.
+    std::set<NodeId, ByPosition> tree_;
+};
+
+}  // namespace evolvent

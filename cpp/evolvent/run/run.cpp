@@ -1,0 +1,221 @@
+#include "evolvent/run/run.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+namespace evolvent {
+namespace {
+
+/// A method that repeats itself this often in a row has no new point to give.
+constexpr int max_repeats = 100'000;
+
+/// Serves a space whose parameters are all fixed.
+class OnlyPoint final : public Method {
+  public:
+    Proposal ask(double /*tolerance*/, std::span<double> /*point*/) override {
+        return {std::exchange(asked_, true) ? Proposal::exhausted : Proposal::point};
+    }
+    void tell(Ticket /*ticket*/, TrialId /*trial*/) override {}
+    void adopt(std::span<const TrialId> /*trials*/) override {}
+    void transfer(Snapshot& snapshot) override { snapshot(asked_); }
+
+  private:
+    bool asked_ = false;
+};
+
+std::unique_ptr<Method> make_method(const MethodSettings& settings, const Problem& problem) {
+    if (problem.space.parameter_count() != problem.trials->parameter_count() ||
+        problem.statement.output_count() != problem.trials->output_count()) {
+        throw std::invalid_argument("the trials belong to a model of another size");
+    }
+    if (problem.space.dimension() == 0) return std::make_unique<OnlyPoint>();
+    return settings.make(problem);
+}
+
+}  // namespace
+
+Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
+         const MethodSettings& settings, std::string_view snapshot)
+    : trials_(std::move(trials)),
+      problem_{std::move(space), std::move(statement), trials_},
+      method_(make_method(settings, problem_)),
+      incumbent_(problem_),
+      next_number_(trials_->size()),
+      point_(problem_.space.dimension()),
+      x_(problem_.space.parameter_count()) {
+    if (!snapshot.empty()) {
+        try {
+            Snapshot reader(snapshot);
+            transfer(reader);
+            restored_ = true;
+        } catch (const StaleSnapshot&) {
+            method_ = make_method(settings, problem_);
+            pending_.clear();
+            shown_ = 0;
+            next_number_ = trials_->size();
+        }
+    }
+    if (restored_) replay();
+    catch_up();
+}
+
+void Run::begin(const Stop& stop) {
+    stop_ = stop;
+    began_ = Clock::now();
+    stop_reason_ = StopReason::none;
+    new_trials_ = 0;
+    catch_up();
+}
+
+void Run::start_at(std::span<const double> x) {
+    if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
+    if (trials_->find(x) == no_trial) pending_at(x);
+}
+
+std::optional<Question> Run::ask() {
+    catch_up();
+    stop_reason_ = rule_met();
+    if (stop_reason_ != StopReason::none) return std::nullopt;
+
+    const auto unissued = [&] { return std::ranges::find(pending_, false, &Pending::issued); };
+    for (int repeats = 0; unissued() == pending_.end(); ++repeats) {
+        const auto kind =
+            repeats < max_repeats ? propose(stop_.tolerance.value_or(0)) : Proposal::exhausted;
+        if (kind == Proposal::point) continue;
+        // An open question may yet give the method more to do.
+        if (in_flight_ == 0 && kind == Proposal::converged) stop_reason_ = StopReason::tolerance;
+        if (in_flight_ == 0 && kind == Proposal::exhausted) stop_reason_ = StopReason::exhausted;
+        return std::nullopt;
+    }
+    Pending& next = *unissued();
+    next.issued = true;
+    ++in_flight_;
+    return Question{next.number, next.x};
+}
+
+bool Run::tell(std::uint64_t number, std::span<const double> outputs) {
+    if (number >= next_number_) {
+        throw std::invalid_argument("trial " + std::to_string(number) + " was never asked for");
+    }
+    catch_up();
+    const auto pending = find_pending(number);
+    if (pending == pending_.end()) return false;
+    const TrialId trial = trials_->add(pending->x, outputs);
+    ++new_trials_;
+    settle(pending, trial);
+    return true;
+}
+
+void Run::abandon(std::uint64_t number) {
+    const auto pending = find_pending(number);
+    if (pending != pending_.end() && std::exchange(pending->issued, false)) --in_flight_;
+}
+
+std::string Run::snapshot() {
+    Snapshot writer;
+    transfer(writer);
+    return std::move(writer).finish();
+}
+
+void Run::transfer(Snapshot& snapshot) {
+    snapshot(shown_);
+    if (shown_ > trials_->size()) throw StaleSnapshot();
+    snapshot.expect(problem_.space.fingerprint(), problem_.statement.fingerprint(),
+                    trials_->fingerprint(shown_));
+    snapshot(next_number_, pending_, *method_);
+}
+
+/// Walks the method through the trials made since its snapshot, for as long as it asks for just
+/// those. A serial run asks for them all, and so arrives in the state that it was in.
+void Run::replay() {
+    for (TrialId trial = 0; trial < shown_; ++trial) {
+        if (problem_.space.contains(trials_->x(trial))) count_in(trial);
+    }
+    for (int repeats = 0; shown_ < trials_->size() && repeats < max_repeats; ++repeats) {
+        if (pending_.empty() && propose(0) != Proposal::point) break;
+        if (pending_.empty()) continue;
+        if (!std::ranges::equal(pending_.front().x, trials_->x(shown_))) break;
+        settle(pending_.begin(), shown_);
+        repeats = 0;
+    }
+    next_number_ = std::max<std::uint64_t>(next_number_, trials_->size());
+}
+
+/// Shows the method what others have added to the store.
+void Run::catch_up() {
+    if (shown_ == trials_->size()) return;
+    std::vector<TrialId> usable;
+    for (; shown_ < trials_->size(); ++shown_) {
+        if (!problem_.space.contains(trials_->x(shown_))) continue;
+        usable.push_back(shown_);
+        count_in(shown_);
+    }
+    method_->adopt(usable);
+    for (auto i = std::ssize(pending_); i-- > 0;) {
+        const TrialId trial = trials_->find(pending_[i].x);
+        if (trial != no_trial) settle(pending_.begin() + i, trial);
+    }
+}
+
+void Run::count_in(TrialId trial) {
+    ++usable_trials_;
+    incumbent_.offer(trial);
+}
+
+StopReason Run::rule_met() const {
+    if (stop_.target && incumbent_.feasible() &&
+        incumbent_.value() <= problem_.statement.oriented(*stop_.target)) {
+        return StopReason::target;
+    }
+    if (stop_.max_trials && new_trials_ + in_flight_ >= *stop_.max_trials) {
+        return StopReason::max_trials;
+    }
+    if (stop_.max_time && seconds_between(began_, Clock::now()) >= *stop_.max_time) {
+        return StopReason::max_time;
+    }
+    return StopReason::none;
+}
+
+/// Takes one point from the method, and either answers it from the store or makes it pending.
+Proposal::Kind Run::propose(double tolerance) {
+    const Proposal proposal = method_->ask(tolerance, point_);
+    if (proposal.kind == Proposal::point) {
+        problem_.space.decode(point_, x_);
+        if (const TrialId stored = trials_->find(x_); stored < shown_) {
+            method_->tell(proposal.ticket, stored);
+        } else {
+            pending_at(x_).tickets.push_back(proposal.ticket);
+        }
+    }
+    return proposal.kind;
+}
+
+Run::Pending& Run::pending_at(std::span<const double> x) {
+    for (Pending& pending : pending_) {
+        if (std::ranges::equal(pending.x, x)) return pending;
+    }
+    Pending& pending = pending_.emplace_back(std::exchange(spare_, {}));
+    pending.number = next_number_++;
+    pending.issued = false;
+    pending.x.assign(x.begin(), x.end());
+    pending.tickets.clear();
+    return pending;
+}
+
+Run::PendingList::iterator Run::find_pending(std::uint64_t number) {
+    return std::ranges::find(pending_, number, &Pending::number);
+}
+
+void Run::settle(PendingList::iterator pending, TrialId trial) {
+    if (pending->issued) --in_flight_;
+    spare_ = std::move(*pending);
+    pending_.erase(pending);
+    if (trial == shown_) {
+        count_in(shown_++);
+        if (spare_.tickets.empty()) method_->adopt({&trial, 1});
+    }
+    for (const Ticket ticket : spare_.tickets) method_->tell(ticket, trial);
+}
+
+}  // namespace evolvent

@@ -1,0 +1,122 @@
+// The one run loop: budget, repeated points and failures, for every method and every model.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "evolvent/run/incumbent.hpp"
+#include "evolvent/run/method.hpp"
+
+namespace evolvent {
+
+using Clock = std::chrono::steady_clock;
+
+inline double seconds_between(Clock::time_point from, Clock::time_point to) {
+    return std::chrono::duration<double>(to - from).count();
+}
+
+/// When a call ends. The first rule that is met counts.
+struct Stop {
+    std::optional<std::uint64_t> max_trials;  ///< new trials of this call
+    std::optional<double> tolerance;          ///< a share of the box
+    std::optional<double> target;             ///< a feasible goal this good, in the user's sign
+    std::optional<double> max_time;           ///< seconds
+};
+
+enum class StopReason : std::uint8_t { none, max_trials, tolerance, target, max_time, exhausted };
+
+/// A point to try. `x` is valid until the next call on the run.
+struct Question {
+    std::uint64_t number;
+    std::span<const double> x;
+};
+
+/// One method at work on one statement. Any count of questions may be open, and be answered in any
+/// order. No question repeats a stored point or an open one: the method gets that answer for free.
+class Run {
+  public:
+    /// Starts from all stored trials. If `snapshot` fits, the method goes on from it as if it had
+    /// never stopped; if not, the method is rebuilt from the trials alone.
+    Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
+        const MethodSettings& settings, std::string_view snapshot = {});
+    Run(const Run&) = delete;
+    Run& operator=(const Run&) = delete;
+    ~Run() = default;
+
+    /// Starts a call: a new budget and a new clock.
+    void begin(const Stop& stop);
+
+    /// Has `x` tried before the method's own points. Throws if it is out of bounds.
+    void start_at(std::span<const double> x);
+
+    /// Nothing if the call has ended (see `stop_reason`) or the method waits for an answer.
+    std::optional<Question> ask();
+
+    /// Non-finite outputs make a failed trial. Returns false, and changes nothing, if that question
+    /// has been answered before. Throws std::invalid_argument if it was never asked.
+    bool tell(std::uint64_t number, std::span<const double> outputs);
+
+    /// Gives back a question that will not be answered. It is the next to be asked, and costs
+    /// nothing until then.
+    void abandon(std::uint64_t number);
+
+    std::string snapshot();
+
+    const Problem& problem() const { return problem_; }
+    const Incumbent& incumbent() const { return incumbent_; }
+    StopReason stop_reason() const { return stop_reason_; }
+    std::uint64_t new_trials() const { return new_trials_; }
+    std::uint64_t usable_trials() const { return usable_trials_; }
+    bool restored() const { return restored_; }
+
+  private:
+    struct Pending {
+        std::uint64_t number = 0;
+        bool issued = false;
+        std::vector<double> x;
+        std::vector<Ticket> tickets;  // all who wait for it; none for a start
+
+        void transfer(Snapshot& snapshot) { snapshot(number, x, tickets); }
+    };
+    using PendingList = std::vector<Pending>;
+
+    void transfer(Snapshot& snapshot);
+    void replay();
+    void catch_up();
+    void count_in(TrialId trial);
+    StopReason rule_met() const;
+    Proposal::Kind propose(double tolerance);
+    Pending& pending_at(std::span<const double> x);
+    PendingList::iterator find_pending(std::uint64_t number);
+    void settle(PendingList::iterator pending, TrialId trial);
+
+    std::shared_ptr<Trials> trials_;
+    Problem problem_;
+    std::unique_ptr<Method> method_;
+    Incumbent incumbent_;
+    bool restored_ = false;
+
+    TrialId shown_ = 0;                // the method knows the trials before this one
+    std::uint64_t usable_trials_ = 0;  // those of them within the bounds
+    PendingList pending_;
+    Pending spare_;  // the last one settled, so that a serial run allocates nothing
+    std::uint64_t next_number_;
+    std::vector<double> point_;
+    std::vector<double> x_;
+
+    Stop stop_;
+    Clock::time_point began_ = Clock::now();
+    StopReason stop_reason_ = StopReason::none;
+    std::uint64_t new_trials_ = 0;
+    std::uint64_t in_flight_ = 0;
+};
+
+}  // namespace evolvent

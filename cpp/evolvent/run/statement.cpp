@@ -1,0 +1,49 @@
+#include "evolvent/run/statement.hpp"
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+#include <utility>
+
+#include "evolvent/run/hash.hpp"
+#include "evolvent/run/trials.hpp"
+
+namespace evolvent {
+
+Statement::Statement(std::size_t output_count, std::size_t goal, double sign,
+                     std::vector<Limit> limits)
+    : output_count_(output_count), goal_(goal), sign_(sign), limits_(std::move(limits)) {
+    const auto unknown = [&](const Limit& limit) { return limit.output >= output_count; };
+    if (goal >= output_count || std::ranges::any_of(limits_, unknown)) {
+        throw std::invalid_argument("the statement names an output that the model lacks");
+    }
+}
+
+double Statement::violation(std::span<const double> outputs,
+                            std::span<const double> weights) const {
+    double total = 0;
+    for (std::size_t j = 0; j < limits_.size(); ++j) {
+        if (const double over = excess(j, outputs); over > 0) total += weights[j] * over;
+    }
+    return total;
+}
+
+Score Statement::score(std::span<const double> outputs) const {
+    if (!all_finite(outputs)) return {0, 0};
+    for (std::size_t j = 0; j < limits_.size(); ++j) {
+        if (const double over = excess(j, outputs); over > 0) {
+            return {static_cast<int>(j) + 1, over};
+        }
+    }
+    return {feasible_index(), goal(outputs)};
+}
+
+std::uint64_t Statement::fingerprint() const {
+    std::uint64_t hash = hash_of(std::array{sign_}, goal_);
+    for (const auto& [output, sign, bound] : limits_) {
+        hash = hash_of(std::array{sign, bound}, mix(hash, output));
+    }
+    return hash;
+}
+
+}  // namespace evolvent

@@ -1,0 +1,64 @@
+// Which output is the goal and which have limits, and what a trial scores under that.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace evolvent {
+
+/// Holds where g = sign (output - bound) <= 0.
+struct Limit {
+    std::size_t output;
+    double sign;
+    double bound;
+};
+
+/// A trial as the index method ranks it: a higher index is better, then a lower value.
+struct Score {
+    /// 0 for a failed trial; j + 1 if limit j is the first that it breaks; else the count of limits
+    /// plus one.
+    int index;
+    /// The excess over that limit, or the goal of a feasible trial. 0 for a failed one.
+    double value;
+
+    bool beats(Score other) const {
+        return index != other.index ? index > other.index : value < other.value;
+    }
+};
+
+class Statement {
+  public:
+    /// Minimize sign x output `goal`. Throws std::invalid_argument if an output is out of range.
+    Statement(std::size_t output_count, std::size_t goal, double sign, std::vector<Limit> limits);
+
+    std::size_t output_count() const { return output_count_; }
+    std::size_t limit_count() const { return limits_.size(); }
+    int feasible_index() const { return static_cast<int>(limits_.size()) + 1; }
+
+    /// Turns a goal in the user's sign into one to minimize, and back.
+    double oriented(double goal) const { return sign_ * goal; }
+
+    double goal(std::span<const double> outputs) const { return oriented(outputs[goal_]); }
+
+    double excess(std::size_t limit, std::span<const double> outputs) const {
+        const auto& [output, sign, bound] = limits_[limit];
+        return sign * (outputs[output] - bound);
+    }
+
+    /// The sum over the broken limits of weight x excess.
+    double violation(std::span<const double> outputs, std::span<const double> weights) const;
+
+    Score score(std::span<const double> outputs) const;
+
+    std::uint64_t fingerprint() const;
+
+  private:
+    std::size_t output_count_;
+    std::size_t goal_;
+    double sign_;
+    std::vector<Limit> limits_;
+};
+
+}  // namespace evolvent

@@ -1,0 +1,65 @@
+// The store of finished trials, which all statements, methods and workers of a study share.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+namespace evolvent {
+
+/// A trial's place in the order of completion.
+using TrialId = std::uint32_t;
+inline constexpr TrialId no_trial = std::numeric_limits<TrialId>::max();
+
+/// Keeps parameters and outputs, never scores, so that any later statement can use them.
+/// It only grows, and holds no point twice. Adding a trial invalidates the spans given out.
+class Trials {
+  public:
+    Trials(std::size_t parameters, std::size_t outputs);
+
+    TrialId size() const { return static_cast<TrialId>(failed_.size()); }
+    std::size_t parameter_count() const { return parameter_count_; }
+    std::size_t output_count() const { return output_count_; }
+
+    std::span<const double> x(TrialId trial) const {
+        return std::span(x_).subspan(trial * parameter_count_, parameter_count_);
+    }
+    std::span<const double> outputs(TrialId trial) const {
+        return std::span(outputs_).subspan(trial * output_count_, output_count_);
+    }
+
+    /// Whether any of its outputs is NaN or infinite.
+    bool failed(TrialId trial) const { return failed_[trial]; }
+
+    /// The trial made at exactly these parameters, or `no_trial`.
+    TrialId find(std::span<const double> x) const;
+
+    /// The one place where model values enter. A point that is stored already keeps its outputs.
+    TrialId add(std::span<const double> x, std::span<const double> outputs);
+
+    /// A hash of the first `count` trials.
+    std::uint64_t fingerprint(TrialId count) const;
+
+  private:
+    /// With part of the hash at hand, probing and growing seldom have to visit the points.
+    struct Slot {
+        TrialId trial = no_trial;
+        std::uint32_t hash = 0;
+    };
+
+    std::size_t slot_of(std::span<const double> x, std::uint32_t hash) const;
+    void grow_table();
+
+    std::size_t parameter_count_;
+    std::size_t output_count_;
+    std::vector<double> x_;
+    std::vector<double> outputs_;
+    std::vector<bool> failed_;
+    std::vector<Slot> table_;  // open addressing; a power of two long, and at most half full
+};
+
+bool all_finite(std::span<const double> values);
+
+}  // namespace evolvent

@@ -1,0 +1,3 @@
+from evolvent.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""What is optimized: parameters, outputs, and the function between them."""

@@ -1,0 +1,46 @@
+"""Checks of users' input that raise a ValueError with the name of the thing and the mend."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+
+import numpy as np
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> ValueError:
+    """The error for a name that is not among the valid ones."""
+    names = list(valid)
+    lowered = {each.lower(): each for each in names}
+    close = difflib.get_close_matches(str(name).lower(), lowered, n=1)
+    hint = f" (did you mean {lowered[close[0]]!r}?)" if close else ""
+    return ValueError(f"unknown {kind} {name!r}{hint}; use one of: {', '.join(names)}")
+
+
+def number(name: str, value: object) -> float:
+    """Any number but NaN."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large for a float") from None
+
+
+def positive(name: str, value: object) -> float:
+    """A finite number above zero."""
+    checked = number(name, value)
+    if not 0 < checked < math.inf:
+        raise ValueError(f"{name} must be a positive number, not {value!r}")
+    return checked
+
+
+def whole(name: str, value: object, least: int = 0, most: int = 2**53) -> int:
+    """A whole number, which may be written as 1e6."""
+    checked = number(name, value)
+    if not (checked.is_integer() and least <= checked <= most):
+        within = f"from {least} to {most}" if most < 2**53 or checked > most else f">= {least}"
+        raise ValueError(f"{name} must be a whole number {within}, not {value!r}")
+    return int(checked)

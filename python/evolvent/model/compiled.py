@@ -1,0 +1,216 @@
+"""Gives a numba function a C entry point, which the core calls without Python or the GIL.
+
+Importing this module loads numba, so it is imported only when there is something to compile.
+"""
+
+import inspect
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+from numba import literal_unroll, types
+from numba.core.errors import NumbaError, TypingError, UnsupportedBytecodeError
+from numba.extending import intrinsic, is_jitted, overload
+
+_DOUBLES = types.CPointer(types.float64)
+_ENTRY = types.int64(_DOUBLES, _DOUBLES)
+
+
+class CannotCompile(ValueError):
+    """Numba cannot compile the model. The message says why, in one line."""
+
+
+def entry_point(
+    terms: Sequence[tuple[Callable[..., Any], tuple[Any, ...]]],
+    parameter_count: int,
+    outputs: tuple[str, ...],
+    keywords: tuple[tuple[str, bool], ...] | None = None,
+) -> Any:
+    """Compiles `int64 entry(double* x, double* outputs)`, and returns it as a numba cfunc.
+
+    Each term is a function and its extra arguments; their values fill the outputs in turn. The
+    entry returns how many there were, or -1 after setting the error that was raised as Python's
+    current one. With `keywords`, pairs of a name and whether it is an integer, a function takes its
+    parameters by name.
+    """
+    plain = all(type(extra) in (int, float, bool, str) for _, args in terms for extra in args)
+    # Arrays among the arguments are frozen into the code, so that code cannot serve again. The
+    # text is part of the key since 1 == 1.0 == True.
+    reusable = plain and all(is_jitted(function) for function, _ in terms)
+    build = _build if reusable else _build.__wrapped__
+    key = repr([args for _, args in terms]) if reusable else ""
+    try:
+        return build(tuple(terms), parameter_count, outputs, keywords, key)
+    except (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError) as error:
+        raise CannotCompile(_reason(error)) from error
+
+
+@lru_cache(maxsize=32)
+def _build(
+    terms: tuple[tuple[Callable[..., Any], tuple[Any, ...]], ...],
+    parameter_count: int,
+    outputs: tuple[str, ...],
+    keywords: tuple[tuple[str, bool], ...] | None,
+    _key: str,
+) -> Any:
+    fill = None
+    for function, args in terms:
+        # Unchecked, an index out of range would give a value where Python gives an error.
+        jitted = function if is_jitted(function) else numba.njit(function, boundscheck=True)
+        call = _by_position(jitted, args) if keywords is None else _by_name(jitted, keywords)
+        # Compiled on its own, so that an error speaks of the model and not of our wrappers.
+        if keywords is None and jitted is not function:
+            jitted.compile((types.float64[::1], *map(numba.typeof, args)))
+        fill = _filling(fill, call, _writer(outputs))
+    assert fill is not None
+    output_count = len(outputs)
+
+    def body(x: Any, out: Any) -> Any:
+        return fill(numba.carray(x, parameter_count), numba.carray(out, output_count))
+
+    guarded = _guard(body)
+    return numba.cfunc(_ENTRY)(lambda x, out: guarded(x, out))
+
+
+def _inner(function: Callable[..., Any]) -> Any:
+    """Compiles a function that only compiled code calls."""
+    return numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def _by_position(function: Any, args: tuple[Any, ...]) -> Any:
+    return _inner(lambda x: function(x, *args)) if args else function
+
+
+def _by_name(function: Any, keywords: tuple[tuple[str, bool], ...]) -> Any:
+    """A function of the array x that calls `function` with its entries as keyword arguments."""
+    slots = {name: (slot, integer) for slot, (name, integer) in enumerate(keywords)}
+    arguments = _inner(lambda x: ())
+    for name, argument in inspect.signature(function.py_func).parameters.items():
+        slot, integer = slots.get(name, (None, False))
+        arguments = _appending(arguments, slot, integer, argument.default)
+    return _inner(lambda x: function(*arguments(x)))
+
+
+def _appending(earlier: Any, slot: int | None, integer: bool, default: Any) -> Any:
+    # Numba's tuples grow by `+`; it cannot unpack into a display.
+    if slot is None:
+        return _inner(lambda x: earlier(x) + (default,))  # noqa: RUF005
+    kind = np.int64 if integer else np.float64
+    return _inner(lambda x: earlier(x) + (kind(x[slot]),))  # noqa: RUF005
+
+
+def _filling(earlier: Any, call: Any, write: Any) -> Any:
+    if earlier is None:
+        return _inner(lambda x, out: write(call(x), out, 0))
+
+    def fill(x: Any, out: Any) -> Any:
+        count = earlier(x.copy(), out)
+        return write(call(x), out, count)
+
+    return _inner(fill)
+
+
+@lru_cache(maxsize=32)
+def _writer(names: tuple[str, ...]) -> Any:
+    """write(answer, out, count) appends to out[:count], and returns the count that it needed."""
+
+    def write(answer: Any, out: Any, count: int) -> None:
+        """Exists in compiled code only."""
+
+    def one(answer: Any, out: Any, count: int) -> Any:
+        if count == 0 and len(out) > 1 and not np.isfinite(answer):
+            out[:] = np.nan
+            return len(out)
+        return _put(answer, out, count)
+
+    def items(answer: Any, out: Any, count: int) -> Any:
+        for value in answer:
+            count = _put(value, out, count)
+        return count
+
+    def flat(answer: Any, out: Any, count: int) -> Any:
+        for value in answer.flat:
+            count = _put(value, out, count)
+        return count
+
+    def mixed(answer: Any, out: Any, count: int) -> Any:
+        for value in literal_unroll(answer):
+            count = _put(value, out, count)
+        return count
+
+    def keyed(answer: Any, out: Any, count: int) -> Any:
+        for name in names:
+            if name not in answer:
+                raise ValueError("the model returned no output '" + name + "'")
+            count = _put(answer[name], out, count)
+        return count
+
+    def choose(answer: Any, out: Any, count: Any) -> Any:
+        if _is_real(answer):
+            return one
+        if isinstance(answer, types.Array) and _is_real(answer.dtype):
+            return flat
+        if isinstance(answer, types.List | types.ListType) and _is_real(answer.dtype):
+            return items
+        if isinstance(answer, types.DictType) and _is_real(answer.value_type):
+            return keyed
+        if isinstance(answer, types.BaseTuple) and all(map(_is_real, answer)):
+            fields = getattr(answer, "fields", ())
+            if set(names) <= set(fields) and fields != names:
+                raise TypingError(f"its named tuple must have the fields {', '.join(names)}")
+            return items if isinstance(answer, types.UniTuple) else mixed
+        raise TypingError(f"it must return real numbers, not {answer}")
+
+    overload(write, strict=False)(choose)
+    return write
+
+
+def _is_real(kind: Any) -> bool:
+    return isinstance(kind, types.Float | types.Integer | types.Boolean)
+
+
+@_inner
+def _put(value: Any, out: Any, count: int) -> int:
+    if count < len(out):
+        out[count] = value
+    return count + 1
+
+
+def _guard(body: Callable[..., Any]) -> Any:
+    """Calls `body`, and turns its error into -1 and Python's current error.
+
+    A plain cfunc would print the error and return 0, and numba's `except` cannot give the
+    exception, so this looks at the call's status itself.
+    """
+    compiled = _inner(body)
+    compiled.compile(_ENTRY)
+    result = compiled.overloads[_ENTRY.args]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        context.add_linking_libs([result.library])
+        status, count = context.call_internal_no_propagate(
+            builder, result.fndesc, signature, arguments
+        )
+        with builder.if_then(status.is_error, likely=False):
+            python = context.get_python_api(builder)
+            lock = python.gil_ensure()
+            context.call_conv.raise_error(builder, python, status)
+            python.gil_release(lock)
+        return builder.select(status.is_error, context.get_constant(types.int64, -1), count)
+
+    return intrinsic(lambda typing, x, out: (_ENTRY, generate))
+
+
+def _reason(error: Exception) -> str:
+    """The root of numba's nested message, and the line of the model that it points to."""
+    lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
+    if ours := [match[0] for line in lines if (match := re.search(r"its? (named|must) .*", line))]:
+        return ours[0]
+    telling = [line for line in lines if line and not line.startswith("Failed in ")]
+    reason = " ".join(telling[:2]) if telling and telling[0].endswith(":") else "".join(telling[:1])
+    places = [line.rstrip(":") for line in lines if line.startswith("File ")]
+    own = [place for place in places if "compiled.py" not in place and "numba" not in place]
+    return f"{reason} ({own[0]})" if own else reason or type(error).__name__

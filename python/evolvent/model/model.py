@@ -1,0 +1,160 @@
+"""A model: a function from named parameters to named outputs."""
+
+import inspect
+import sys
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent import _core
+from evolvent.model import checks
+from evolvent.model.outputs import read_outputs, refuse_count
+from evolvent.model.parameters import Parameter, as_parameter
+from evolvent.model.terms import Terms
+
+
+class ModelFailure(Exception):
+    """Raise this in a model that has no answer at a point, such as a mesh that will not converge.
+
+    The trial is recorded as failed, and the search steers away from it.
+    """
+
+
+class Model:
+    """A function from parameters to outputs. Which outputs matter is said later, in `Study.solve`.
+
+    Parameters
+    ----------
+    function
+        Gets a float64 array in the order of `parameters`. Returns a number, a sequence in the order
+        of `outputs`, or a mapping with those keys. NaN or infinity marks a failed trial.
+    parameters
+        Each parameter's name, with its bounds `(low, high)`.
+    outputs
+        The names of the outputs.
+    named
+        Pass the parameters as keyword arguments in place of the array.
+    jit
+        By default a numba function is called through its C pointer and any other from Python.
+        True compiles a plain function, or says why numba cannot. False always calls from Python.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        parameters: Mapping[str, Any],
+        outputs: str | Sequence[str] = "f",
+        *,
+        named: bool = False,
+        jit: bool | None = None,
+    ) -> None:
+        if not callable(function):
+            raise ValueError(f"the model must be a function, not {function!r}")
+        if not isinstance(parameters, Mapping):
+            raise ValueError("parameters must map names to bounds, as in {'h': (0.1, 2.0)}")
+        self._function = function
+        self._parameters = {
+            name: as_parameter(name, parameters[name]) for name in _names("parameter", parameters)
+        }
+        self._outputs = _names("output", [outputs] if isinstance(outputs, str) else outputs)
+        self._named = named
+        self._jit = jit
+        if named:
+            _check_keywords(function, tuple(self._parameters))
+        if jit:
+            _ = self._entry  # so that a refusal comes now
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return MappingProxyType(self._parameters)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self._outputs
+
+    @property
+    def compiled(self) -> bool:
+        """Whether trials run without Python."""
+        return self._entry is not None
+
+    def __repr__(self) -> str:
+        name = getattr(self._function, "__name__", type(self._function).__name__)
+        return f"Model({name}: {', '.join(self._parameters)} -> {', '.join(self._outputs)})"
+
+    def _by_name(self, x: NDArray[np.float64]) -> dict[str, Any]:
+        return dict(zip(self._parameters, x.tolist(), strict=True))
+
+    def _evaluator(self, on_error: str) -> _core.Evaluator:
+        rest = (failures(on_error), len(self._parameters), len(self._outputs))
+        if self._entry is not None:
+            return _core.Evaluator.compiled(
+                self._entry, partial(refuse_count, self._outputs), *rest
+            )
+        call = (lambda x: self._function(**self._by_name(x))) if self._named else self._function
+        return _core.Evaluator.python(call, partial(read_outputs, self._outputs), *rest)
+
+    @cached_property
+    def _entry(self) -> Any:
+        """The compiled entry point, or None if trials go through Python."""
+        function = self._function
+        terms = function.terms if isinstance(function, Terms) else [(function, ())]
+        if not (all(_is_jitted(each) for each, _ in terms) if self._jit is None else self._jit):
+            return None
+        from evolvent.model import compiled
+
+        keywords = tuple((name, False) for name in self._parameters) if self._named else None
+        try:
+            return compiled.entry_point(terms, len(self._parameters), self._outputs, keywords)
+        except compiled.CannotCompile as error:
+            if not self._jit:
+                return None  # from Python it works, or fails with numba's own full message
+            raise ValueError(
+                f"numba cannot compile the model: {error}; mend that, or leave out jit"
+            ) from error.__cause__
+
+
+def failures(on_error: str) -> tuple[type[Exception], ...]:
+    """The exceptions that make a failed trial rather than end the run."""
+    kinds = {"raise": ModelFailure, "skip": Exception}
+    if on_error not in kinds:
+        raise checks.unknown("on_error", on_error, kinds)
+    return (kinds[on_error],)
+
+
+def _is_jitted(function: object) -> bool:
+    # Whoever has made a numba function has imported numba, so others need not pay for that.
+    return "numba" in sys.modules and bool(sys.modules["numba"].extending.is_jitted(function))
+
+
+def _names(kind: str, given: Any) -> tuple[str, ...]:
+    if isinstance(given, set | frozenset) or not hasattr(given, "__iter__"):
+        raise ValueError(f"{kind}s must be a list of names, not {given!r}")
+    names = tuple(given)
+    if not names:
+        raise ValueError(f"the model needs at least one {kind}")
+    for name in names:
+        if not isinstance(name, str) or not name.strip():
+            raise ValueError(f"each {kind} needs a text as its name, not {name!r}")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"{kind} {name!r} is listed twice; give each its own name")
+    return names
+
+
+def _check_keywords(function: Callable[..., Any], names: tuple[str, ...]) -> None:
+    try:
+        signature = inspect.signature(getattr(function, "py_func", function))
+    except ValueError:
+        return  # some built-in functions have none
+    try:
+        signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise ValueError(
+            f"with named=True the model must take the parameters {', '.join(names)}, "
+            f"but it takes {signature}: {error}"
+        ) from None

@@ -1,0 +1,31 @@
+"""Several functions of the same parameters, as one model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent.model.outputs import as_numbers
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Functions with their extra arguments. Kept apart, they can still be compiled together."""
+
+    terms: Sequence[tuple[Callable[..., Any], tuple[Any, ...]]]
+
+    def parts(self, x: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+        return [
+            as_numbers(function(x.copy(), *args), "a constraint" if index else "fun")
+            for index, (function, args) in enumerate(self.terms)
+        ]
+
+    def __call__(self, x: NDArray[np.float64]) -> Any:
+        if len(self.terms) == 1:
+            function, args = self.terms[0]
+            return function(x, *args)
+        values = np.concatenate(self.parts(x))
+        # A function of several values may fail with a single NaN.
+        return values if np.isfinite(values).all() else np.nan

@@ -1,0 +1,1 @@
+"""Statements, methods, results, and the study that joins them."""

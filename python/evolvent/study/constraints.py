@@ -1,0 +1,86 @@
+"""SciPy's forms of constraint, as functions with bounds on their values."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import LinearConstraint, NonlinearConstraint
+
+from evolvent.model import checks
+from evolvent.study.limits import Limit, equality
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """low <= function(x, *args) <= high. How many values it has shows only when it is called."""
+
+    name: str
+    function: Callable[..., Any]
+    args: tuple[Any, ...] = ()
+    low: Any = -math.inf
+    high: Any = 0.0
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise ValueError(f"{self.name} needs a function, not {self.function!r}")
+        if not np.all(np.less_equal(self.low, self.high)):
+            raise ValueError(f"the bounds of {self.name} are reversed or NaN; it needs lb <= ub")
+
+    def outputs(self, size: int) -> list[str]:
+        return [self.name] if size == 1 else [f"{self.name}[{i}]" for i in range(size)]
+
+    def limits(self, size: int, equality_tolerance: float) -> list[Limit]:
+        try:
+            lows, highs = (np.broadcast_to(side, size).tolist() for side in (self.low, self.high))
+        except ValueError:
+            raise ValueError(
+                f"{self.name} returned {size} values, which do not match its lb and ub"
+            ) from None
+        return [
+            equality(name, low, equality_tolerance) if low == high else _between(name, low, high)
+            for name, low, high in zip(self.outputs(size), lows, highs, strict=True)
+            if low > -math.inf or high < math.inf
+        ]
+
+
+def read_constraints(given: Any, parameter_count: int) -> list[Constraint]:
+    if given is None:
+        return []
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    return [_read(f"constraints[{i}]", each, parameter_count) for i, each in enumerate(listed)]
+
+
+def as_args(args: Any) -> tuple[Any, ...]:
+    return args if isinstance(args, tuple) else (args,)
+
+
+def _read(name: str, given: Any, parameter_count: int) -> Constraint:
+    if isinstance(given, LinearConstraint):
+        if given.A.shape[1] != parameter_count:
+            raise ValueError(
+                f"{name} has {given.A.shape[1]} columns for {parameter_count} parameters"
+            )
+        return Constraint(name, given.A.dot, (), given.lb, given.ub)
+    if isinstance(given, NonlinearConstraint):
+        return Constraint(name, given.fun, (), given.lb, given.ub)
+    if isinstance(given, Mapping):
+        highs = {"ineq": math.inf, "eq": 0.0}
+        kind = str(given.get("type")).lower()
+        if kind not in highs:
+            raise checks.unknown(f"type of {name}", given.get("type"), highs)
+        function: Any = given.get("fun")
+        return Constraint(name, function, tuple(given.get("args", ())), 0.0, highs[kind])
+    if callable(given):
+        return Constraint(name, given)
+    raise ValueError(
+        f"{name} must be a function, feasible where it is <= 0, or one of SciPy's constraints, "
+        f"not {given!r}"
+    )
+
+
+def _between(name: str, low: float, high: float) -> Limit:
+    if high == math.inf:
+        return Limit(f"{name} >= {low:g}", name, low, high)
+    return Limit(f"{f'{low:g} <= ' * (low > -math.inf)}{name} <= {high:g}", name, low, high)

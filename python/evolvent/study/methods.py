@@ -1,0 +1,108 @@
+"""The methods' names and settings."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from evolvent import _core
+from evolvent.model import checks
+from evolvent.model.model import Model
+from evolvent.study.stop import Stop
+
+
+class Method(ABC):
+    """The settings of a method. They are frozen, and equal ones make the same search."""
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def _resolved(self, model: Model, stop: Stop) -> "Method":
+        """These settings with all that is left open filled in. Refuses a model that it cannot do."""
+
+    @abstractmethod
+    def _core(self) -> _core.MethodSettings: ...
+
+
+@dataclass(frozen=True)
+class MGAGS(Method):
+    """Global search along a Peano curve (Gergel et al. 1992, section 2.4).
+
+    Parameters
+    ----------
+    r
+        Reliability, above 1: the steepest slope seen is overestimated by this factor (equation 8).
+        A larger r explores more, and converges later.
+    density
+        The curve's bits per parameter, up to 52: trials lie on a grid of 2**density values a side.
+        By default 12, or more where one or two parameters or the tolerance call for it.
+    r_low
+        A second reliability, between 1 and r and usually 1.8. Each interval is rated with both
+        and the higher rating counts, which reaches the floor of a basin sooner.
+    limits
+        "index" ranks a trial by the first limit that it breaks. "penalty" adds the violations to
+        the goal (equation 6), with beta and gamma found from the trials.
+    """
+
+    name: ClassVar[str] = "mgags"
+
+    r: float = 4.5
+    density: int | None = None
+    r_low: float | None = None
+    limits: Literal["index", "penalty"] = "index"
+
+    def __post_init__(self) -> None:
+        if not checks.positive("r", self.r) > 1:
+            raise ValueError(f"r must be above 1, not {self.r!r}; 2 to 6 is usual")
+        if self.r_low is not None and not 1 < checks.number("r_low", self.r_low) < self.r:
+            raise ValueError(f"r_low must be between 1 and r = {self.r:g}, not {self.r_low!r}")
+        if self.density is not None:
+            density = checks.whole("density", self.density, 1, _core.PeanoCurve.max_density)
+            object.__setattr__(self, "density", density)
+        if self.limits not in ("index", "penalty"):
+            raise checks.unknown("way with limits", self.limits, ("index", "penalty"))
+
+    def _resolved(self, model: Model, stop: Stop) -> "MGAGS":
+        dimension = _global_dimension(model)
+        # Two cells must fit into the tolerance, or no interval could ever be small enough.
+        needed = math.ceil(-math.log2(stop.tolerance)) + 2 if stop.tolerance else 1
+        if self.density is not None and self.density < needed:
+            raise ValueError(
+                f"tolerance {stop.tolerance:g} is finer than a curve of density {self.density}; "
+                f"give a density of {needed} or more"
+            )
+        density = self.density or max(12, 32 // max(dimension, 1), needed)
+        return MGAGS(self.r, density, self.r_low, self.limits)
+
+    def _core(self) -> _core.MethodSettings:
+        assert self.density is not None
+        return _core.MgagsSettings(self.r, self.r_low, self.density, self.limits == "penalty")
+
+
+METHODS: dict[str, type[Method]] = {"auto": MGAGS, "mgags": MGAGS}
+
+
+def as_method(method: object) -> Method:
+    """Settings as they are, or the default ones for a name."""
+    if isinstance(method, Method):
+        return method
+    if isinstance(method, type) and issubclass(method, Method):
+        return method()
+    if isinstance(method, str) and method.lower() in METHODS:
+        return METHODS[method.lower()]()
+    raise checks.unknown("method", method, METHODS)
+
+
+def _global_dimension(model: Model) -> int:
+    for name, parameter in model.parameters.items():
+        if not parameter.bounded:
+            raise ValueError(
+                f"parameter {name!r} has an infinite bound; a global search needs finite ones"
+            )
+    dimension = sum(each.low < each.high for each in model.parameters.values())
+    if dimension > _core.PeanoCurve.max_dimension:
+        raise ValueError(
+            f"a global search takes at most {_core.PeanoCurve.max_dimension} parameters, "
+            f"not {dimension}; fix some by giving them equal bounds"
+        )
+    return dimension

@@ -1,0 +1,119 @@
+"""Makes the result of a call from the state of its search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evolvent.study.result import Result
+from evolvent.study.search import Search
+from evolvent.study.stop import TRIALS_PER_PARAMETER, Stop
+
+# A limit is active if a move by this share of the box could break it.
+ACTIVE_REACH = 0.005
+
+
+@dataclass(frozen=True)
+class Account:
+    """What one call was asked to do, why it ended, and what it cost."""
+
+    stop: Stop
+    stop_reason: str
+    reused: int
+    model_time: float
+    solver_time: float
+    last_failure: str = ""
+
+
+def best_so_far(search: Search) -> Result:
+    x, outputs = search.best()
+    return Result(
+        x=x,
+        fun=outputs[search.statement.goal],
+        feasible=search.run.feasible,
+        nfev=search.run.new_trials,
+        parameters=search.model._by_name(x),
+        outputs=outputs,
+    )
+
+
+def report(search: Search, account: Account) -> Result:
+    result = best_so_far(search)
+    limits = search.statement.limits
+    slacks = [limit.slack(result.outputs[limit.output]) for limit in limits]
+    broken = [limit.text for limit, slack in zip(limits, slacks, strict=True) if slack < 0]
+    new_outputs = search.store.outputs(len(search.store) - result.nfev)
+    result.update(
+        success=result.feasible,
+        status=0 if result.feasible else 1,
+        stop_reason=account.stop_reason,
+        method=search.method.name,
+        goal=search.statement.goal,
+        limits=[limit.text for limit in limits],
+        active_limits=_active_limits(search, result, slacks),
+        broken_limits=broken,
+        maxcv=max([0.0, *(-slack for slack in slacks)]),
+        nit=result.nfev,
+        reused=account.reused,
+        failed=int((~np.isfinite(new_outputs).all(axis=1)).sum()),
+        model_time=account.model_time,
+        solver_time=account.solver_time,
+    )
+    result["message"] = f"{_finding(search, result, account)} {_ending(result, account)}"
+    return result
+
+
+def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[str]:
+    """Judges each slack by the slopes towards nearby trials, so that units play no part."""
+    if not slacks or search.run.best is None:
+        return []
+    outputs = search.store.outputs()
+    offsets = search.space.encode(search.store.x()) - search.space.encode(result.x)
+    distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    distances[~np.isfinite(outputs).all(axis=1)] = np.inf
+    count = min(4 * search.space.dimension, int(np.isfinite(distances).sum()) - 1)
+    near = distances <= max(np.partition(distances, count)[count], ACTIVE_REACH)
+    shrink = ACTIVE_REACH / np.maximum(distances[near], ACTIVE_REACH)
+    active = []
+    for limit, slack in zip(search.statement.limits, slacks, strict=True):
+        column = outputs[near, search.model.outputs.index(limit.output)]
+        if 0 <= slack <= np.max(np.abs(column - result.outputs[limit.output]) * shrink):
+            active.append(limit.text)
+    return active
+
+
+def _finding(search: Search, result: Result, account: Account) -> str:
+    if result.feasible:
+        extreme = "Highest" if search.statement.maximize else "Lowest"
+        within = ", within all limits" if result.limits else ""
+        return f"{extreme} {result.goal} found: {result.fun:.7g}{within}."
+    if result.broken_limits:
+        return f"No trial met all limits; the nearest breaks {', '.join(result.broken_limits)}."
+    if search.run.usable_trials == 0:
+        return "There is no trial yet."
+    cause = account.last_failure or "NaN or infinity among its outputs"
+    return f"Every trial failed (the model gave {cause})."
+
+
+def _ending(result: Result, account: Account) -> str:
+    stop = account.stop
+    match account.stop_reason:
+        case "max_trials" if not stop.given:
+            return (
+                f"Stopped at the default budget of {TRIALS_PER_PARAMETER} trials a parameter; "
+                "to go on, give a larger max_trials or solve the same study again."
+            )
+        case "max_trials":
+            missed = "" if stop.target is None else f", short of the target {stop.target:g}"
+            return f"Stopped at the budget of {result.nfev:,} trials{missed}."
+        case "tolerance":
+            return "Stopped on reaching the tolerance."
+        case "target":
+            return f"Stopped on reaching the target {stop.target:g}."
+        case "max_time":
+            return f"Stopped at the time limit of {stop.max_time:g} s."
+        case "exhausted":
+            return "Stopped since every point that the method can reach has been tried."
+        case "callback":
+            return "Stopped by the callback."
+        case _:
+            return "Interrupted."
