@@ -28,24 +28,23 @@ class Frame {
     Word corner(Word digit) const { return rotate(gray(digit), turn_) ^ entry_; }
 
     Word digit(Word corner) const {
-        return inverse_gray(rotate(corner ^ entry_, turn_ == 0 ? 0 : dimension_ - turn_));
+        return inverse_gray(rotate(corner ^ entry_, wrap(dimension_ - turn_)));
     }
 
+    /// Written without branches, since digits are as good as random.
     void enter(Word digit) {
-        int axis = 0;
-        if (digit != 0) {
-            entry_ ^= rotate(gray((digit - 1) & ~Word{1}), turn_);
-            axis = wrap(std::countr_one((digit - 1) | 1U));
-        }
+        const Word unless_first = Word{0} - static_cast<Word>(digit != 0);
+        entry_ ^= rotate(gray((digit - 1) & ~Word{1}) & unless_first, turn_);
+        const int axis = wrap(std::countr_one(((digit - 1) | 1U) & unless_first));
         turn_ = wrap(turn_ + axis + 1);
     }
 
   private:
-    int wrap(int axis) const { return axis < dimension_ ? axis : axis - dimension_; }
+    int wrap(int axis) const { return axis - (dimension_ * static_cast<int>(axis >= dimension_)); }
 
     Word rotate(Word bits, int by) const {
-        if (by == 0) return bits;
-        return ((bits << by) | (bits >> (dimension_ - by))) & low_bits(dimension_);
+        // Two shifts to the right, since one by 64 would be undefined.
+        return ((bits << by) | (bits >> 1U >> (dimension_ - by - 1))) & low_bits(dimension_);
     }
 
     int dimension_;

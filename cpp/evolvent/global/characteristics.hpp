@@ -1,13 +1,13 @@
 // MGAGS's rule for which interval to split, and where.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <optional>
 #include <vector>
 
+#include "evolvent/global/ratings.hpp"
 #include "evolvent/global/segment.hpp"
 
 namespace evolvent {
@@ -30,7 +30,7 @@ struct Split {
 class Characteristics {
   public:
     /// `reliabilities` holds r and, for the two-estimate refinement, then the lower r.
-    Characteristics(Segment& segment, int dimension, int top_index,
+    Characteristics(const Segment& segment, int dimension, int top_index,
                     std::vector<double> reliabilities);
 
     /// Call before an interval is split, or an end of it changes.
@@ -49,33 +49,24 @@ class Characteristics {
     std::optional<Split> best();
 
   private:
-    struct Rating {
-        double key;
-        NodeId left;
-        std::uint32_t edition;
-    };
-    using Heap = std::vector<Rating>;
-
     /// The intervals whose higher end has one index.
     struct Lane {
         double slope = 0;        // M, unless `slope_lost`
         double rated_slope = 0;  // the M that the heaps were made with
         bool slope_lost = false;
         double lowest = std::numeric_limits<double>::infinity();
-        std::array<Heap, 2> heaps;  // one for each r
+        std::vector<Ratings> heaps;  // one for each r
     };
 
     int lane_of(NodeId left) const;
-    double slope(NodeId left) const;
     double inverse_m(int lane, std::size_t estimate) const;
     Rating rate(NodeId left, int lane, std::size_t estimate) const;
     double shared_term(int lane, std::size_t estimate) const;
     double share(NodeId left, std::size_t estimate) const;
     void refresh();
-    void rebuild(const std::vector<bool>& stale);
-    auto order() const;
+    void rebuild();
 
-    Segment* segment_;
+    const Segment* segment_;
     int dimension_;
     std::vector<double> reliabilities_;
     std::vector<Lane> lanes_;

@@ -115,12 +115,12 @@ bool Mgags::improves(const Node& node, TrialId trial) const {
     return !node.answered() || problem_->score(trial).beats(problem_->score(node.trial));
 }
 
-void Mgags::assign(Node& node, TrialId trial) const {
+void Mgags::assign(NodeId node, TrialId trial) {
     Score score = problem_->score(trial);
     if (penalty_ && score.index > 0) score = {1, penalty_->value(trial)};
-    node.trial = trial;
-    node.index = score.index;
-    node.value = std::fmax(-largest_value, std::fmin(score.value, largest_value));
+    // Written so that a NaN, from an overflow in the penalty, becomes the largest value too.
+    score.value = score.value < largest_value ? std::max(score.value, -largest_value) : largest_value;
+    segment_.assign(node, trial, score);
 }
 
 void Mgags::answer(NodeId node, TrialId trial) {
@@ -130,7 +130,7 @@ void Mgags::answer(NodeId node, TrialId trial) {
     if (replaces) {
         for (const NodeId left : intervals) characteristics_.withdraw(left);
     }
-    assign(segment_[node], trial);
+    assign(node, trial);
     characteristics_.note(segment_[node]);
     for (const NodeId left : intervals) characteristics_.enter(left);
     // The better trial may have the higher F, and the lowest F must not linger.
@@ -159,7 +159,7 @@ void Mgags::merge(std::span<const TrialId> trials) {
         if (std::is_neq(compare(segment_.position(node), position(i)))) {
             node = segment_.insert(node, position(i));
         }
-        if (improves(segment_[node], trials[i])) assign(segment_[node], trials[i]);
+        if (improves(segment_[node], trials[i])) assign(node, trials[i]);
     }
     characteristics_.reset();
 }
@@ -172,7 +172,7 @@ void Mgags::place(TrialId trial, Position position) {
 void Mgags::update_penalty(TrialId latest) {
     if (!penalty_ || !penalty_->update(latest + 1)) return;
     for (NodeId node = 0; node < segment_.size(); ++node) {
-        if (segment_[node].answered()) assign(segment_[node], segment_[node].trial);
+        if (segment_[node].answered()) assign(node, segment_[node].trial);
     }
     characteristics_.reset();
 }

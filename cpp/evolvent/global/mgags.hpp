@@ -45,7 +45,7 @@ class Mgags final : public Method {
     std::optional<Split> widest_waiting() const;
     NodeId split_at(NodeId left, ConstPosition position);
     bool improves(const Node& node, TrialId trial) const;
-    void assign(Node& node, TrialId trial) const;
+    void assign(NodeId node, TrialId trial);
     void answer(NodeId node, TrialId trial);
     void merge(std::span<const TrialId> trials);
     void place(TrialId trial, Position position);

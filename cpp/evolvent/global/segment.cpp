@@ -25,6 +25,19 @@ NodeId Segment::insert(NodeId left, ConstPosition position) {
     return node;
 }
 
+void Segment::assign(NodeId node, TrialId trial, Score score) {
+    Node& right = nodes_[node];
+    right.trial = trial;
+    right.index = static_cast<std::int16_t>(score.index);
+    right.value = score.value;
+    ++right.edition;
+    if (node == first) return;
+    Node& left = nodes_[right.previous];
+    left.next_index = right.index;
+    left.next_value = right.value;
+    ++left.edition;
+}
+
 NodeId Segment::find(ConstPosition position) {
     while (tree_.size() < size()) tree_.insert(static_cast<NodeId>(tree_.size()));
     return *std::prev(tree_.upper_bound(position));
@@ -44,6 +57,9 @@ void Segment::link(NodeId left, NodeId right) {
     node.rho = std::exp2((log_length - curve_.bits()) / curve_.dimension());
     node.divisible = log_length > 0;
     node.next = right;
+    node.next_index = nodes_[right].index;
+    node.next_value = nodes_[right].value;
+    ++node.edition;
     nodes_[right].previous = left;
 }
 

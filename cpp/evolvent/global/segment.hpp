@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "evolvent/curve/peano.hpp"
+#include "evolvent/run/memory.hpp"
 #include "evolvent/run/method.hpp"
 
 namespace evolvent {
@@ -15,18 +16,23 @@ namespace evolvent {
 using NodeId = std::uint32_t;
 inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
 
-/// A cell, and the interval from it to the next.
+/// A cell, and the interval from it to the next. It holds a copy of the next cell's score, so that
+/// a pass over all intervals reads memory in order.
 struct Node {
+    static constexpr std::int16_t unanswered = -1;
+
     double value = 0;  ///< z
-    double rho = 0;    ///< the interval's length to the power 1 / N
+    double next_value = 0;
+    double rho = 0;  ///< the interval's length to the power 1 / N
     NodeId previous = no_node;
     NodeId next = no_node;
-    TrialId trial = no_trial;   ///< `no_trial` while the cell waits for its answer
-    std::uint32_t edition = 0;  ///< counts the changes to the interval, to spot outdated ratings
-    std::int32_t index = 0;     ///< as in Score
-    bool divisible = false;     ///< whether the interval has a cell inside
+    TrialId trial = no_trial;
+    std::uint32_t edition = 0;        ///< counts the interval's changes, to spot outdated ratings
+    std::int16_t index = unanswered;  ///< as in Score
+    std::int16_t next_index = unanswered;
+    bool divisible = false;  ///< whether the interval has a cell inside
 
-    bool answered() const { return trial != no_trial; }
+    bool answered() const { return index != unanswered; }
 };
 
 /// A linked list that begins with the two ends of the curve. Nodes are never removed.
@@ -41,15 +47,22 @@ class Segment {
     ~Segment() = default;
 
     NodeId size() const { return static_cast<NodeId>(nodes_.size()); }
-    Node& operator[](NodeId node) { return nodes_[node]; }
     const Node& operator[](NodeId node) const { return nodes_[node]; }
 
     ConstPosition position(NodeId node) const {
         return std::span(positions_).subspan(node * words_, words_);
     }
 
+    void prefetch(NodeId node) const {
+        evolvent::prefetch(&nodes_[node].value);
+        evolvent::prefetch(&nodes_[node].divisible);
+        evolvent::prefetch(&positions_[node * words_]);
+    }
+
     /// Adds an unanswered node at `position`, which lies strictly inside the interval of `left`.
     NodeId insert(NodeId left, ConstPosition position);
+
+    void assign(NodeId node, TrialId trial, Score score);
 
     /// The last node at or before `position`, by a search tree.
     NodeId find(ConstPosition position);
@@ -75,8 +88,8 @@ class Segment {
 
     PeanoCurve curve_;
     std::size_t words_;
-    std::vector<Node> nodes_;
-    std::vector<Word> positions_;
+    LargeVector<Node> nodes_;
+    LargeVector<Word> positions_;
     std::vector<Word> length_;
     // Filled only when `find` is called: a search that keeps to the curve never pays for it.
     std::set<NodeId, ByPosition> tree_;

@@ -55,8 +55,8 @@ class Snapshot {
         }
     }
 
-    template <class T>
-    void field(std::vector<T>& values) {
+    template <class T, class Allocator>
+    void field(std::vector<T, Allocator>& values) {
         std::uint64_t size = values.size();
         field(size);
         if (reading_ && size > unread_.size()) throw StaleSnapshot();

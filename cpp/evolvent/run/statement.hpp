@@ -30,6 +30,8 @@ struct Score {
 
 class Statement {
   public:
+    static constexpr std::size_t max_limits = 10'000;
+
     /// Minimize sign x output `goal`. Throws std::invalid_argument if an output is out of range.
     Statement(std::size_t output_count, std::size_t goal, double sign, std::vector<Limit> limits);
 

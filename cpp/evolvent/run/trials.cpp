@@ -59,7 +59,7 @@ std::size_t Trials::slot_of(std::span<const double> x, std::uint32_t hash) const
 }
 
 void Trials::grow_table() {
-    const auto old = std::exchange(table_, std::vector<Slot>(2 * table_.size()));
+    const auto old = std::exchange(table_, LargeVector<Slot>(2 * table_.size()));
     const std::size_t mask = table_.size() - 1;
     for (const Slot slot : old) {
         if (slot.trial == no_trial) continue;

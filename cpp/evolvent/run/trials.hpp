@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "evolvent/run/memory.hpp"
+
 namespace evolvent {
 
 /// A trial's place in the order of completion.
@@ -54,10 +56,10 @@ class Trials {
 
     std::size_t parameter_count_;
     std::size_t output_count_;
-    std::vector<double> x_;
-    std::vector<double> outputs_;
+    LargeVector<double> x_;
+    LargeVector<double> outputs_;
     std::vector<bool> failed_;
-    std::vector<Slot> table_;  // open addressing; a power of two long, and at most half full
+    LargeVector<Slot> table_;  // open addressing; a power of two long, and at most half full
 };
 
 bool all_finite(std::span<const double> values);
