@@ -56,8 +56,8 @@ bool copy_floats(py::handle answer, std::span<double> outputs) {
 Evaluator python_model(py::function function, py::function read, py::tuple kinds,
                        std::size_t parameter_count, std::size_t output_count) {
     const auto failures = std::make_shared<Failures>(Failures{std::move(kinds), {}});
-    auto model = [function = std::move(function), read = std::move(read),
-                  failures](std::span<double> x, std::span<double> outputs) {
+    auto model = [function = std::move(function), read = std::move(read), failures](
+                     std::span<double> x, std::span<double> outputs) {
         py::object answer;
         try {
             answer = function(to_array(x));
@@ -80,8 +80,8 @@ Evaluator compiled_model(py::object entry, py::function wrong_count, py::tuple k
     // NOLINTNEXTLINE(performance-no-int-to-ptr): numba hands out its pointers as integers.
     const auto call = reinterpret_cast<Entry>(entry.attr("address").cast<std::uintptr_t>());
     const auto failures = std::make_shared<Failures>(Failures{std::move(kinds), {}});
-    auto model = [call, owner = std::move(entry), wrong_count = std::move(wrong_count),
-                  failures](std::span<double> x, std::span<double> outputs) {
+    auto model = [call, owner = std::move(entry), wrong_count = std::move(wrong_count), failures](
+                     std::span<double> x, std::span<double> outputs) {
         const std::int64_t count = call(x.data(), outputs.data());
         if (count == std::ssize(outputs)) return;
         const py::gil_scoped_acquire locked;

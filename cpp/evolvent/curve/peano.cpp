@@ -100,7 +100,8 @@ void PeanoCurve::position(std::span<const double> unit, Position position) const
     Frame frame(dimension_);
     for (int level = density_ - 1; level >= 0; --level) {
         Word corner = 0;
-        for (int axis = 0; axis < dimension_; ++axis) corner |= ((cell[axis] >> level) & 1U) << axis;
+        for (int axis = 0; axis < dimension_; ++axis)
+            corner |= ((cell[axis] >> level) & 1U) << axis;
         const Word digit = frame.digit(corner);
         write_bits(position, level * dimension_, dimension_, digit);
         frame.enter(digit);

@@ -30,7 +30,7 @@ Characteristics::Characteristics(const Segment& segment, int dimension, int top_
       dimension_(dimension),
       reliabilities_(std::move(reliabilities)),
       lanes_(top_index + 1) {
- for (Lane& lane : lanes_) lane.heaps.assign(reliabilities_.size(), Ratings(segment));
+    for (Lane& lane : lanes_) lane.heaps.assign(reliabilities_.size(), Ratings(segment));
 }
 
 void Characteristics::withdraw(NodeId left) {
@@ -126,7 +126,8 @@ Rating Characteristics::rate(NodeId left, int lane, std::size_t estimate) const 
 }
 
 double Characteristics::shared_term(int lane, std::size_t estimate) const {
-    const double best = lane == highest_index_ ? lanes_[lane].lowest : -reserve * lanes_[lane].slope;
+    const double best =
+        lane == highest_index_ ? lanes_[lane].lowest : -reserve * lanes_[lane].slope;
     return 4 * best * inverse_m(lane, estimate);
 }
 
@@ -147,10 +148,12 @@ void Characteristics::refresh() {
         }
         for (NodeId left = 0; left < segment_->size(); ++left) {
             const int index = lane_of(left);
-            if (index != no_lane) lanes_[index].slope = std::max(lanes_[index].slope, slope((*segment_)[left]));
+            if (index != no_lane)
+                lanes_[index].slope = std::max(lanes_[index].slope, slope((*segment_)[left]));
         }
     }
-    if (std::ranges::any_of(lanes_, [](const Lane& lane) { return lane.slope != lane.rated_slope; })) {
+    if (std::ranges::any_of(lanes_,
+                            [](const Lane& lane) { return lane.slope != lane.rated_slope; })) {
         rebuild();
     }
 }

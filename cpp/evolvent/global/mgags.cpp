@@ -119,7 +119,8 @@ void Mgags::assign(NodeId node, TrialId trial) {
     Score score = problem_->score(trial);
     if (penalty_ && score.index > 0) score = {1, penalty_->value(trial)};
     // Written so that a NaN, from an overflow in the penalty, becomes the largest value too.
-    score.value = score.value < largest_value ? std::max(score.value, -largest_value) : largest_value;
+    score.value =
+        score.value < largest_value ? std::max(score.value, -largest_value) : largest_value;
     segment_.assign(node, trial, score);
 }
 

@@ -13,8 +13,8 @@ namespace {
 constexpr double margin = 2;
 
 /// The `count` trials nearest to `centre`, itself among them.
-std::vector<TrialId> nearest(const Problem& problem, TrialId centre, std::span<const TrialId> trials,
-                             std::size_t count) {
+std::vector<TrialId> nearest(const Problem& problem, TrialId centre,
+                             std::span<const TrialId> trials, std::size_t count) {
     std::vector<double> from(problem.space.dimension());
     std::vector<double> to(from.size());
     problem.locate(centre, from);
@@ -79,7 +79,8 @@ void Penalty::balance(TrialId estimate, const std::vector<TrialId>& trials) {
     const Statement& statement = problem_->statement;
     const double goal_spread = spread([&](auto outputs) { return statement.goal(outputs); });
     for (std::size_t j = 0; j < weights_.size(); ++j) {
-        weights_[j] = goal_spread / spread([&](auto outputs) { return statement.excess(j, outputs); });
+        weights_[j] =
+            goal_spread / spread([&](auto outputs) { return statement.excess(j, outputs); });
     }
 }
 

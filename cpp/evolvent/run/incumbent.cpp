@@ -47,8 +47,8 @@ void Incumbent::offer_infeasible(TrialId trial) {
         contenders = infeasible_;
     }
     for (const TrialId contender : contenders) {
-        keep_if_lower(contender,
-                      problem_->statement.violation(problem_->trials->outputs(contender), weights_));
+        keep_if_lower(contender, problem_->statement.violation(problem_->trials->outputs(contender),
+                                                               weights_));
     }
 }
 

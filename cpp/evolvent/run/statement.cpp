@@ -15,8 +15,9 @@ Statement::Statement(std::size_t output_count, std::size_t goal, double sign,
                      std::vector<Limit> limits)
     : output_count_(output_count), goal_(goal), sign_(sign), limits_(std::move(limits)) {
     if (limits_.size() > max_limits) {
- throw std::invalid_argument("a statement may have at most " + std::to_string(max_limits) + " limits; join some into one");
-}
+        throw std::invalid_argument("a statement may have at most " + std::to_string(max_limits) +
+                                    " limits; join some into one");
+    }
     const auto unknown = [&](const Limit& limit) { return limit.output >= output_count; };
     if (goal >= output_count || std::ranges::any_of(limits_, unknown)) {
         throw std::invalid_argument("the statement names an output that the model lacks");

@@ -48,7 +48,9 @@ class Constraint:
 def read_constraints(given: Any, parameter_count: int) -> list[Constraint]:
     if given is None:
         return []
-    listed = given if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    listed = (
+        given if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    )
     return [_read(f"constraints[{i}]", each, parameter_count) for i, each in enumerate(listed)]
 
 

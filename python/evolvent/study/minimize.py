@@ -76,7 +76,15 @@ def minimize(
     model = Model(terms if conditions or terms.terms[0][1] else fun, parameters, outputs, jit=jit)
     statement = Statement(model.outputs, "fun", limits=tuple(limits))
     return Study(model)._solve(
-        statement, method, x0, stop, on_error, callback, progress, prepaid=prepaid, prepaid_time=spent
+        statement,
+        method,
+        x0,
+        stop,
+        on_error,
+        callback,
+        progress,
+        prepaid=prepaid,
+        prepaid_time=spent,
     )
 
 
@@ -90,7 +98,9 @@ def read_bounds(bounds: Any, x0: Any) -> Mapping[str, Any]:
         bounds = Bounds()
     if isinstance(bounds, Bounds):
         size = np.size(x0) if x0 is not None and np.size(bounds.lb) == 1 else np.size(bounds.lb)
-        bounds = zip(np.broadcast_to(bounds.lb, size), np.broadcast_to(bounds.ub, size), strict=True)
+        bounds = zip(
+            np.broadcast_to(bounds.lb, size), np.broadcast_to(bounds.ub, size), strict=True
+        )
     try:
         return {f"x[{i}]": each for i, each in enumerate(bounds)}
     except TypeError:

@@ -71,7 +71,9 @@ def read_start(model: Model, x0: Any) -> NDArray[np.float64] | None:
     given = np.ravel(np.array(x0, dtype=object))
     if len(given) != len(names):
         raise ValueError(f"x0 has {len(given)} values for {len(names)} parameters; give one each")
-    start = np.array([checks.number(f"x0 for {name!r}", v) for name, v in zip(names, given, strict=True)])
+    start = np.array(
+        [checks.number(f"x0 for {name!r}", v) for name, v in zip(names, given, strict=True)]
+    )
     for (name, parameter), value in zip(model.parameters.items(), start, strict=True):
         if not (parameter.low <= value <= parameter.high and np.isfinite(value)):
             raise ValueError(
