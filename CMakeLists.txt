@@ -21,9 +21,14 @@ else()
                       -ffp-contract=off)
 endif()
 
+# PyPI's Eigen lies in a prefix of its own, inside site-packages.
+list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix OUTPUT_VARIABLE cmeel_prefixes)
+find_package(Eigen3 CONFIG REQUIRED HINTS ${cmeel_prefixes})
+
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/evolvent/*.cpp)
 add_library(evolvent STATIC ${core_sources})
 target_include_directories(evolvent PUBLIC cpp)
+target_link_libraries(evolvent PRIVATE Eigen3::Eigen)
 
 if(EVOLVENT_BINDINGS)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)

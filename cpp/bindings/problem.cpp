@@ -37,11 +37,19 @@ py::tuple score_batch(const Statement& statement, const Array<double>& outputs) 
 }  // namespace
 
 void bind_problem(py::module_& module) {
-    py::class_<Axis>(module, "Axis").def(py::init<double, double>(), "low"_a, "high"_a);
+    py::class_<Axis>(module, "Axis")
+        .def_static("linear", &Axis::linear, "low"_a, "high"_a)
+        .def_static("logarithmic", &Axis::logarithmic, "low"_a, "high"_a)
+        .def_static("integer", &Axis::integer, "low"_a, "high"_a)
+        .def_static("levels", &Axis::levels, "values"_a, "ordered"_a)
+        .def_static("measured", &Axis::measured, "low"_a, "high"_a, "size"_a)
+        .def("starting_at", &Axis::starting_at, "value"_a)
+        .def("decode", &Axis::decode, "coordinate"_a);
 
     py::class_<Space>(module, "Space")
         .def(py::init<std::vector<Axis>>(), "axes"_a)
         .def_property_readonly("dimension", &Space::dimension)
+        .def_property_readonly("size", &Space::size)
         .def(
             "encode",
             [](const Space& space, const Array<double>& x) {

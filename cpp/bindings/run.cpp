@@ -75,6 +75,7 @@ void bind_run(py::module_& module) {
             "number"_a)
         .def("snapshot", [](Run& run) { return py::bytes(idle(run).snapshot()); })
         .def_property_readonly("best", &best)
+        .def_property_readonly("optima", [](const Run& run) { return idle(run).optima(); })
         .def_property_readonly("feasible",
                                [](const Run& run) { return idle(run).incumbent().feasible(); })
         .def_property_readonly("stop_reason",

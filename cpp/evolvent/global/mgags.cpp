@@ -41,6 +41,7 @@ Mgags::Mgags(const Problem& problem, MgagsSettings settings)
                        reliabilities(settings_)),
       position_(curve_.words()),
       point_(curve_.dimension()) {
+    if (!problem.space.unit_cube()) throw std::invalid_argument("a global search needs a box");
     if (settings_.penalty && problem.statement.limit_count() > 0) penalty_.emplace(problem);
 }
 

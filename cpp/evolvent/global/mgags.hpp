@@ -39,6 +39,7 @@ class Mgags final : public Method {
     Proposal ask(double tolerance, std::span<double> point) override;
     void tell(Ticket ticket, TrialId trial) override;
     void adopt(std::span<const TrialId> trials) override;
+    bool global() const override { return true; }
     void transfer(Snapshot& snapshot) override;
 
   private:

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "evolvent/run/snapshot.hpp"
 #include "evolvent/run/space.hpp"
@@ -56,6 +57,12 @@ class Method {
 
     /// Shows trials within the bounds that the method did not ask for, oldest first.
     virtual void adopt(std::span<const TrialId> trials) = 0;
+
+    /// Whether it never ends by itself, and so is to try every point of a finite space.
+    virtual bool global() const { return false; }
+
+    /// The trials at the distinct local optima that it has found, best first.
+    virtual std::vector<TrialId> optima() const { return {}; }
 
     /// Lists the settings, by `expect`, and the state.
     virtual void transfer(Snapshot& snapshot) = 0;

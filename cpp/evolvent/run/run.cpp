@@ -1,6 +1,7 @@
 #include "evolvent/run/run.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
@@ -9,6 +10,9 @@ namespace {
 
 /// A method that repeats itself this often in a row has no new point to give.
 constexpr int max_repeats = 100'000;
+
+/// In a finite space a global method may repeat itself this often, and then gets an untried point.
+constexpr int patience = 200;
 
 /// Serves a space whose parameters are all fixed.
 class OnlyPoint final : public Method {
@@ -79,14 +83,12 @@ std::optional<Question> Run::ask() {
     if (stop_reason_ != StopReason::none) return std::nullopt;
 
     const auto unissued = [&] { return std::ranges::find(pending_, false, &Pending::issued); };
-    for (int repeats = 0; unissued() == pending_.end(); ++repeats) {
-        const auto kind =
-            repeats < max_repeats ? propose(stop_.tolerance.value_or(0)) : Proposal::exhausted;
-        if (kind == Proposal::point) continue;
+    if (unissued() == pending_.end()) {
+        const auto kind = next_point(stop_.tolerance.value_or(0));
         // An open question may yet give the method more to do.
         if (in_flight_ == 0 && kind == Proposal::converged) stop_reason_ = StopReason::tolerance;
         if (in_flight_ == 0 && kind == Proposal::exhausted) stop_reason_ = StopReason::exhausted;
-        return std::nullopt;
+        if (kind != Proposal::point) return std::nullopt;
     }
     Pending& next = *unissued();
     next.issued = true;
@@ -132,12 +134,10 @@ void Run::replay() {
     for (TrialId trial = 0; trial < shown_; ++trial) {
         if (problem_.space.contains(trials_->x(trial))) count_in(trial);
     }
-    for (int repeats = 0; shown_ < trials_->size() && repeats < max_repeats; ++repeats) {
-        if (pending_.empty() && propose(0) != Proposal::point) break;
-        if (pending_.empty()) continue;
+    while (shown_ < trials_->size()) {
+        if (pending_.empty() && next_point(0) != Proposal::point) break;
         if (!std::ranges::equal(pending_.front().x, trials_->x(shown_))) break;
         settle(pending_.begin(), shown_);
-        repeats = 0;
     }
     next_number_ = std::max<std::uint64_t>(next_number_, trials_->size());
 }
@@ -168,6 +168,7 @@ StopReason Run::rule_met() const {
         incumbent_.value() <= problem_.statement.oriented(*stop_.target)) {
         return StopReason::target;
     }
+    if (pending_.empty() && used_up()) return StopReason::exhausted;
     if (stop_.max_trials && new_trials_ + in_flight_ >= *stop_.max_trials) {
         return StopReason::max_trials;
     }
@@ -175,6 +176,30 @@ StopReason Run::rule_met() const {
         return StopReason::max_time;
     }
     return StopReason::none;
+}
+
+/// Makes one more point pending, or says why there is none.
+Proposal::Kind Run::next_point(double tolerance) {
+    if (used_up()) return Proposal::exhausted;
+    const bool sweeps = method_->global() && std::isfinite(problem_.space.size());
+    const std::size_t before = pending_.size();
+    for (int repeats = 0; repeats < (sweeps ? patience : max_repeats); ++repeats) {
+        const auto kind = propose(tolerance);
+        if (pending_.size() > before) return Proposal::point;
+        if (kind == Proposal::exhausted) break;
+        if (kind != Proposal::point) return kind;
+    }
+    if (!sweeps) return Proposal::exhausted;
+    while (pending_.size() == before) {
+        problem_.space.enumerate(enumerated_++, point_);
+        problem_.space.decode(point_, x_);
+        if (trials_->find(x_) >= shown_) pending_at(x_);
+    }
+    return Proposal::point;
+}
+
+bool Run::used_up() const {
+    return static_cast<double>(usable_trials_ + pending_.size()) >= problem_.space.size();
 }
 
 /// Takes one point from the method, and either answers it from the store or makes it pending.

@@ -72,6 +72,7 @@ class Run {
 
     const Problem& problem() const { return problem_; }
     const Incumbent& incumbent() const { return incumbent_; }
+    std::vector<TrialId> optima() const { return method_->optima(); }
     StopReason stop_reason() const { return stop_reason_; }
     std::uint64_t new_trials() const { return new_trials_; }
     std::uint64_t usable_trials() const { return usable_trials_; }
@@ -93,6 +94,8 @@ class Run {
     void catch_up();
     void count_in(TrialId trial);
     StopReason rule_met() const;
+    bool used_up() const;
+    Proposal::Kind next_point(double tolerance);
     Proposal::Kind propose(double tolerance);
     Pending& pending_at(std::span<const double> x);
     PendingList::iterator find_pending(std::uint64_t number);
@@ -109,6 +112,7 @@ class Run {
     PendingList pending_;
     Pending spare_;  // the last one settled, so that a serial run allocates nothing
     std::uint64_t next_number_;
+    std::uint64_t enumerated_ = 0;  // all points of a finite space before this one are taken
     std::vector<double> point_;
     std::vector<double> x_;
 

@@ -1,34 +1,24 @@
 #include "evolvent/run/space.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <stdexcept>
+#include <limits>
 #include <utility>
 
 #include "evolvent/run/hash.hpp"
 
 namespace evolvent {
 
-Axis::Axis(double low, double high) : low_(low), high_(high) {
-    if (!std::isfinite(high - low) || low > high) {
-        throw std::invalid_argument("bounds must be finite, the lower one first");
-    }
-}
-
-double Axis::decode(double coordinate) const {
-    if (coordinate >= 1) return high_;
-    return coordinate > 0 ? std::min(low_ + (coordinate * (high_ - low_)), high_) : low_;
-}
-
-double Axis::encode(double value) const { return (value - low_) / (high_ - low_); }
-
-std::uint64_t Axis::fingerprint() const { return hash_of(std::array{low_, high_}); }
-
 Space::Space(std::vector<Axis> axes) : axes_(std::move(axes)) {
     for (std::size_t i = 0; i < axes_.size(); ++i) {
-        if (!axes_[i].fixed()) free_.push_back(i);
+        if (axes_[i].fixed()) continue;
+        free_.push_back(i);
+        size_ *= axes_[i].discrete() ? axes_[i].count() : std::numeric_limits<double>::infinity();
     }
+}
+
+bool Space::unit_cube() const {
+    return std::ranges::all_of(
+        free_, [&](std::size_t i) { return axes_[i].lower() == 0 && axes_[i].upper() == 1; });
 }
 
 bool Space::contains(std::span<const double> x) const {
@@ -44,6 +34,18 @@ void Space::decode(std::span<const double> point, std::span<double> x) const {
 
 void Space::encode(std::span<const double> x, std::span<double> point) const {
     for (std::size_t j = 0; j < free_.size(); ++j) point[j] = axes_[free_[j]].encode(x[free_[j]]);
+}
+
+void Space::enumerate(std::uint64_t number, std::span<double> point) const {
+    // The number's digits, each shifted by a hash of those before it, which keeps them one to one.
+    std::uint64_t hash = 1;
+    for (std::size_t j = 0; j < dimension(); ++j) {
+        const auto count = static_cast<std::uint64_t>(axis(j).count());
+        const std::uint64_t digit = ((number % count) + (hash % count)) % count;
+        point[j] = (static_cast<double>(digit) + 0.5) * axis(j).step();
+        hash = mix(hash, digit);
+        number /= count;
+    }
 }
 
 std::uint64_t Space::fingerprint() const {

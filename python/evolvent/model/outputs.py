@@ -33,11 +33,11 @@ def read_outputs(names: Sequence[str], answer: Any) -> NDArray[np.float64]:
             )
         answer = [answer[name] for name in names]
     values = as_numbers(answer)
-    if len(values) == len(names):
-        return values
-    if len(values) == 1 and not np.isfinite(values[0]):
+    if len(values) == 1 < len(names) and not np.isfinite(values[0]):
         return np.full(len(names), np.nan)
-    refuse_count(names, len(values))
+    if len(values) != len(names):
+        refuse_count(names, len(values))
+    return values
 
 
 def refuse_count(names: Sequence[str], count: int) -> NoReturn:

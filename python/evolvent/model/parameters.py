@@ -28,7 +28,7 @@ class Real:
         return math.isfinite(self.high - self.low)
 
     def _axis(self) -> _core.Axis:
-        return _core.Axis(self.low, self.high)
+        return _core.Axis.linear(self.low, self.high)
 
 
 Parameter = Real

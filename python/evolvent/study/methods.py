@@ -18,7 +18,7 @@ class Method(ABC):
 
     @abstractmethod
     def _resolved(self, model: Model, stop: Stop) -> "Method":
-        """These settings with all that is left open filled in. Refuses a model that it cannot do."""
+        """These settings with all that is open filled in. Refuses a model that it cannot do."""
 
     @abstractmethod
     def _core(self) -> _core.MethodSettings: ...

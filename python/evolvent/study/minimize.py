@@ -115,7 +115,7 @@ def first_trials(
     stop: Stop,
     on_error: str,
 ) -> tuple[list[int], list[NDArray[np.float64]]]:
-    """Makes a run's first trials, up to one that does not fail, to see how many values each term has.
+    """Makes a run's first trials, up to one that does not fail, to count each term's values.
 
     Returns those sizes and the trials' outputs. The real run asks for the same points, since until
     then neither has anything but failures to go by.

@@ -1,0 +1,74 @@
+// The map between one parameter's value and the coordinate that the methods search in.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace evolvent {
+
+/// The factories throw std::invalid_argument for bounds that make no such axis.
+class Axis {
+  public:
+    /// The coordinate runs from 0 to 1, whatever the units.
+    static Axis linear(double low, double high);
+    static Axis logarithmic(double low, double high);
+
+    /// Each whole number, or each of the rising `values`, has an equal share of 0 to 1.
+    /// Levels that are not `ordered` are mere labels: nothing lies between two of them.
+    static Axis integer(double low, double high);
+    static Axis levels(std::vector<double> values, bool ordered);
+
+    /// For local methods, where a bound may be infinite. `size` stands in for the box's width.
+    /// The coordinate is the value over a power of two near `size`, so no digit is lost either way.
+    static Axis measured(double low, double high, double size);
+
+    /// Marks the value that a local method starts from. Its coordinate decodes to it exactly.
+    Axis starting_at(double value) const;
+
+    bool fixed() const { return low_ == high_; }
+    bool contains(double value) const;
+
+    /// The bounds of the coordinate, and the length in it that counts as the whole box.
+    double lower() const { return kind_ == Kind::measured ? low_ / unit_ : 0; }
+    double upper() const { return kind_ == Kind::measured ? high_ / unit_ : 1; }
+    double extent() const { return extent_; }
+
+    /// The coordinate of the start, or of the centre if none is marked.
+    double start() const { return start_ ? start_->coordinate : (lower() + upper()) / 2; }
+
+    /// How many values a discrete axis has; 0 for a continuous one.
+    double count() const { return count_; }
+    bool discrete() const { return count_ > 0; }
+    bool ordered() const { return ordered_; }
+
+    /// The distance between the coordinates of neighbouring values; 0 for a continuous axis.
+    double step() const { return discrete() ? 1 / count_ : 0; }
+
+    /// Always finite and within the bounds, and exactly on them at `lower()` and `upper()`.
+    double decode(double coordinate) const;
+    double encode(double value) const;
+
+    std::uint64_t fingerprint() const;
+
+  private:
+    enum class Kind : std::uint8_t { linear, logarithmic, integer, levels, measured };
+    struct Start {
+        double value;
+        double coordinate;
+    };
+
+    Axis(Kind kind, double low, double high, double unit);
+
+    Kind kind_;
+    double low_;
+    double high_;
+    double unit_;  // the change of the value, or of its logarithm, for a coordinate's 1
+    double extent_ = 1;
+    double count_ = 0;
+    bool ordered_ = true;
+    std::vector<double> levels_;
+    std::optional<Start> start_;
+};
+
+}  // namespace evolvent
