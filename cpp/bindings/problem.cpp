@@ -43,6 +43,7 @@ void bind_problem(py::module_& module) {
         .def_static("integer", &Axis::integer, "low"_a, "high"_a)
         .def_static("levels", &Axis::levels, "values"_a, "ordered"_a)
         .def_static("measured", &Axis::measured, "low"_a, "high"_a, "size"_a)
+        .def_property_readonly("count", &Axis::count)
         .def("starting_at", &Axis::starting_at, "value"_a)
         .def("decode", &Axis::decode, "coordinate"_a);
 

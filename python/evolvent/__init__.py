@@ -5,18 +5,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from evolvent.model.model import Model, ModelFailure
-    from evolvent.model.parameters import Real
-    from evolvent.study.methods import MGAGS
+    from evolvent.model.parameters import Choice, Integer, Real
+    from evolvent.study.methods.mgags import MGAGS
     from evolvent.study.minimize import minimize
     from evolvent.study.study import Study
 
     __version__: str
 
-__all__ = ["MGAGS", "Model", "ModelFailure", "Real", "Study", "minimize"]
+__all__ = ["MGAGS", "Choice", "Integer", "Model", "ModelFailure", "Real", "Study", "minimize"]
 
 # Names load on first use, so that the command's help need not wait for SciPy.
 _HOMES = {
-    "MGAGS": "study.methods",
+    "MGAGS": "study.methods.mgags",
+    "Choice": "model.parameters",
+    "Integer": "model.parameters",
     "Model": "model.model",
     "ModelFailure": "model.model",
     "Real": "model.parameters",

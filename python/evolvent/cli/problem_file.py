@@ -12,7 +12,7 @@ from evolvent.model import checks
 from evolvent.model.model import Model, failures
 from evolvent.model.parameters import as_parameter
 from evolvent.study.methods import Method, as_method
-from evolvent.study.search import read_start
+from evolvent.study.start import read_start
 from evolvent.study.statement import EQUALITY_TOLERANCE, Statement, read_statement
 from evolvent.study.stop import Stop
 

@@ -1,6 +1,7 @@
 """A model: a function from named parameters to named outputs."""
 
 import inspect
+import math
 import sys
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -34,7 +35,7 @@ class Model:
         Gets a float64 array in the order of `parameters`. Returns a number, a sequence in the order
         of `outputs`, or a mapping with those keys. NaN or infinity marks a failed trial.
     parameters
-        Each parameter's name, with its bounds `(low, high)`.
+        Each parameter's name, with its bounds `(low, high)`, or a Real, Integer or Choice.
     outputs
         The names of the outputs.
     named
@@ -87,7 +88,10 @@ class Model:
         return f"Model({name}: {', '.join(self._parameters)} -> {', '.join(self._outputs)})"
 
     def _by_name(self, x: NDArray[np.float64]) -> dict[str, Any]:
-        return dict(zip(self._parameters, x.tolist(), strict=True))
+        return {
+            name: number if math.isnan(number) else parameter._value(number)
+            for (name, parameter), number in zip(self._parameters.items(), x.tolist(), strict=True)
+        }
 
     def _evaluator(self, on_error: str) -> _core.Evaluator:
         rest = (failures(on_error), len(self._parameters), len(self._outputs))

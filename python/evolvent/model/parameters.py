@@ -1,37 +1,143 @@
-"""The kinds of parameter that a model can have."""
+"""The kinds of parameter that a model can have.
+
+Trials store each parameter as a float, its *number*. For all but a Choice of labels that is the
+value itself.
+"""
 
 import math
+import numbers
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from evolvent import _core
 from evolvent.model import checks
 
+# Past this, neighbouring whole numbers would share a coordinate.
+LARGEST_INTEGER = 2**48
+
 
 @dataclass(frozen=True)
 class Real:
-    """A continuous parameter from `low` to `high`. Equal bounds fix it."""
+    """A continuous parameter from `low` to `high`. Equal bounds fix it.
+
+    With `log=True` the search gives each factor of ten the same attention.
+    """
 
     low: float
     high: float
+    log: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "low", checks.number("the lower bound", self.low))
         object.__setattr__(self, "high", checks.number("the upper bound", self.high))
-        if self.low > self.high:
+        _check_order(self.low, self.high)
+        if self.low == self.high and math.isinf(self.low):
+            raise ValueError(f"both bounds are {self.low}; make at least one finite")
+        if self.log and not (self.low > 0 and self.high < math.inf):
             raise ValueError(
-                f"the bounds ({self.low:g}, {self.high:g}) are reversed; give the lower one first"
+                f"log=True needs finite bounds above 0, not ({self.low:g}, {self.high:g})"
             )
 
-    @property
-    def bounded(self) -> bool:
-        return math.isfinite(self.high - self.low)
+    def _axis(self) -> _core.Axis:
+        return (_core.Axis.logarithmic if self.log else _core.Axis.linear)(self.low, self.high)
+
+    def _value(self, number: float) -> float:
+        return number
+
+    def _number(self, name: str, value: object) -> float:
+        return _within(self, name, checks.number(name, value))
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A whole number from `low` to `high`, both included."""
+
+    low: int
+    high: int
+
+    def __post_init__(self) -> None:
+        for side, name in (("low", "the lower bound"), ("high", "the upper bound")):
+            bound = checks.whole(name, getattr(self, side), -LARGEST_INTEGER, LARGEST_INTEGER)
+            object.__setattr__(self, side, bound)
+        _check_order(self.low, self.high)
 
     def _axis(self) -> _core.Axis:
-        return _core.Axis.linear(self.low, self.high)
+        return _core.Axis.integer(self.low, self.high)
+
+    def _value(self, number: float) -> int:
+        return int(number)
+
+    def _number(self, name: str, value: object) -> float:
+        number = _within(self, name, checks.number(name, value))
+        if not number.is_integer():
+            raise ValueError(f"{name} must be a whole number, not {value!r}")
+        return number
 
 
-Parameter = Real
+@dataclass(frozen=True, init=False)
+class Choice:
+    """One of the listed values.
+
+    Numbers, such as stock sizes, are searched in order of size, and a model's array holds the
+    value. Anything else is a label with no order, and the array holds its place in the list.
+    With `named=True` the model gets the value in both cases.
+    """
+
+    values: tuple[Any, ...]
+
+    def __init__(self, values: Iterable[Any]) -> None:
+        if isinstance(values, str | set | frozenset) or not isinstance(values, Iterable):
+            raise ValueError(f"a choice needs a list of values, not {values!r}")
+        listed = tuple(each.item() if hasattr(each, "item") else each for each in values)
+        object.__setattr__(self, "values", listed)
+        if not listed:
+            raise ValueError("a choice needs at least one value")
+        if not all(isinstance(each, Hashable) for each in listed):
+            raise ValueError("the values of a choice must be numbers or labels, not lists")
+        if self._ordered and not all(map(math.isfinite, listed)):
+            raise ValueError("the numbers of a choice must be finite")
+        if len(self._numbers) < len(listed):
+            twice = next(each for each in listed if listed.count(each) > 1)
+            raise ValueError(f"the choice lists {twice!r} twice; list each value once")
+
+    @property
+    def low(self) -> float:
+        return min(self._values)
+
+    @property
+    def high(self) -> float:
+        return max(self._values)
+
+    @cached_property
+    def _ordered(self) -> bool:
+        return all(isinstance(v, numbers.Real) and not isinstance(v, bool) for v in self.values)
+
+    @cached_property
+    def _numbers(self) -> dict[Any, float]:
+        return {v: float(v if self._ordered else place) for place, v in enumerate(self.values)}
+
+    @cached_property
+    def _values(self) -> dict[float, Any]:
+        return {number: value for value, number in self._numbers.items()}
+
+    def _axis(self) -> _core.Axis:
+        return _core.Axis.levels(sorted(self._values), self._ordered)
+
+    def _value(self, number: float) -> Any:
+        return self._values[number]
+
+    def _number(self, name: str, value: object) -> float:
+        if isinstance(value, Hashable) and value in self._numbers:
+            return self._numbers[value]
+        # A result's x holds a label's place, and must serve as the next x0.
+        if isinstance(value, numbers.Real) and float(value) in self._values:
+            return float(value)
+        raise checks.unknown(f"{name}:", value, map(str, self.values))
+
+
+Parameter = Real | Integer | Choice
 
 
 def as_parameter(name: str, given: Any) -> Parameter:
@@ -46,3 +152,21 @@ def as_parameter(name: str, given: Any) -> Parameter:
         return Real(-math.inf if low is None else low, math.inf if high is None else high)
     except ValueError as error:
         raise ValueError(f"parameter {name!r}: {error}") from None
+
+
+def bounded(parameter: Parameter) -> bool:
+    return math.isfinite(parameter.high - parameter.low)
+
+
+def _check_order(low: float, high: float) -> None:
+    if low > high:
+        raise ValueError(f"the bounds ({low:g}, {high:g}) are reversed; give the lower one first")
+
+
+def _within(parameter: Parameter, name: str, number: float) -> float:
+    if not (parameter.low <= number <= parameter.high and math.isfinite(number)):
+        raise ValueError(
+            f"{name} is {number:g}, outside its bounds "
+            f"({parameter.low:g}, {parameter.high:g}); move it or widen them"
+        )
+    return number

@@ -15,7 +15,8 @@ from evolvent.model.terms import Terms
 from evolvent.study.constraints import as_args, read_constraints
 from evolvent.study.methods import Method, as_method
 from evolvent.study.result import Result
-from evolvent.study.search import Search, read_start
+from evolvent.study.search import Search
+from evolvent.study.start import read_start
 from evolvent.study.statement import EQUALITY_TOLERANCE, Statement
 from evolvent.study.stop import Stop
 from evolvent.study.study import Study
@@ -122,8 +123,9 @@ def first_trials(
     """
     model = Model(terms, parameters, jit=False)
     settings = as_method(method)._resolved(model, stop)
-    search = Search(model, _core.Trials(len(parameters), 1), Statement(("f",), "f"), settings)
-    search.begin(stop, read_start(model, x0))
+    store, start = _core.Trials(len(parameters), 1), read_start(model, x0)
+    search = Search(model, store, Statement(("f",), "f"), settings, origin=start)
+    search.begin(stop, start)
     skipped = failures(on_error)
     sizes, found = [1] * len(terms.terms), []
     while not found and (question := search.run.ask()):

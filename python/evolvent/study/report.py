@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evolvent.study.result import Result
 from evolvent.study.search import Search
@@ -25,15 +26,14 @@ class Account:
 
 
 def best_so_far(search: Search) -> Result:
-    x, outputs = search.best()
-    return Result(
-        x=x,
-        fun=outputs[search.statement.goal],
-        feasible=search.run.feasible,
-        nfev=search.run.new_trials,
-        parameters=search.model._by_name(x),
-        outputs=outputs,
-    )
+    result = _design(search, *search.best())
+    result.update(feasible=search.run.feasible, nfev=search.run.new_trials)
+    return result
+
+
+def _design(search: Search, x: NDArray[np.float64], outputs: dict[str, float]) -> Result:
+    goal = outputs[search.statement.goal]
+    return Result(x=x, fun=goal, parameters=search.model._by_name(x), outputs=outputs)
 
 
 def report(search: Search, account: Account) -> Result:
@@ -51,6 +51,7 @@ def report(search: Search, account: Account) -> Result:
         limits=[limit.text for limit in limits],
         active_limits=_active_limits(search, result, slacks),
         broken_limits=broken,
+        optima=_optima(search),
         maxcv=max([0.0, *(-slack for slack in slacks)]),
         nit=result.nfev,
         reused=account.reused,
@@ -60,6 +61,10 @@ def report(search: Search, account: Account) -> Result:
     )
     result["message"] = f"{_finding(search, result, account)} {_ending(result, account)}"
     return result
+
+
+def _optima(search: Search) -> list[Result]:
+    return [_design(search, *search.trial(number)) for number in search.run.optima]
 
 
 def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[str]:

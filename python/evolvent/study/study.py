@@ -16,7 +16,8 @@ from evolvent.study.methods import Method, as_method
 from evolvent.study.progress import progress_bar
 from evolvent.study.report import Account, best_so_far, report
 from evolvent.study.result import Result
-from evolvent.study.search import Search, read_start
+from evolvent.study.search import Search
+from evolvent.study.start import Start, read_start
 from evolvent.study.statement import EQUALITY_TOLERANCE, Statement, read_statement
 from evolvent.study.stop import Stop
 
@@ -99,7 +100,8 @@ class Study:
         method
             A name, or settings such as `MGAGS(r=3.0)`.
         x0
-            A design to try first, as a sequence or by name.
+            A design to start from, as a sequence or by name. Without it a local method starts from
+            the best stored trial, or from the centre of the box.
         max_trials, tolerance, target, max_time
             Stop after this many new trials, when the search has narrowed to this share of the box,
             when a feasible goal is this good, or after this many seconds: whichever comes first.
@@ -147,7 +149,7 @@ class Study:
             raise RuntimeError("this study is being solved already; wait until that call returns")
         try:
             began = perf_counter()
-            search = self._search_for(statement, settings)
+            search = self._search_for(statement, settings, start)
             with progress_bar(search, search.begin(stop, start), progress) as update:
                 reused = search.run.usable_trials
                 try:
@@ -165,11 +167,13 @@ class Study:
         finally:
             self._solving.release()
 
-    def _search_for(self, statement: Statement, method: Method) -> Search:
+    def _search_for(self, statement: Statement, method: Method, start: Start | None) -> Search:
         """The last search goes on as if unbroken. Any other is built from the trials."""
         search = self._search
-        if search is None or (search.statement, search.method) != (statement, method):
-            search = self._search = Search(self._model, self._store, statement, method)
+        if search is None or not search.continues(statement, method, start):
+            search = self._search = Search(
+                self._model, self._store, statement, method, origin=start
+            )
         return search
 
 

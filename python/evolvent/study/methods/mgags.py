@@ -1,27 +1,14 @@
-"""The methods' names and settings."""
+"""The settings of MGAGS."""
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from evolvent import _core
 from evolvent.model import checks
 from evolvent.model.model import Model
+from evolvent.study.methods.base import Method, global_dimension
 from evolvent.study.stop import Stop
-
-
-class Method(ABC):
-    """The settings of a method. They are frozen, and equal ones make the same search."""
-
-    name: ClassVar[str]
-
-    @abstractmethod
-    def _resolved(self, model: Model, stop: Stop) -> "Method":
-        """These settings with all that is open filled in. Refuses a model that it cannot do."""
-
-    @abstractmethod
-    def _core(self) -> _core.MethodSettings: ...
 
 
 @dataclass(frozen=True)
@@ -35,7 +22,7 @@ class MGAGS(Method):
         A larger r explores more, and converges later.
     density
         The curve's bits per parameter, up to 52: trials lie on a grid of 2**density values a side.
-        By default 12, or more where one or two parameters or the tolerance call for it.
+        By default 12, or more where the parameters or the tolerance call for it.
     r_low
         A second reliability, between 1 and r and usually 1.8. Each interval is rated with both
         and the higher rating counts, which reaches the floor of a basin sooner.
@@ -63,7 +50,7 @@ class MGAGS(Method):
             raise checks.unknown("way with limits", self.limits, ("index", "penalty"))
 
     def _resolved(self, model: Model, stop: Stop) -> "MGAGS":
-        dimension = _global_dimension(model)
+        global_dimension(model)
         # Two cells must fit into the tolerance, or no interval could ever be small enough.
         needed = math.ceil(-math.log2(stop.tolerance)) + 2 if stop.tolerance else 1
         if self.density is not None and self.density < needed:
@@ -71,7 +58,7 @@ class MGAGS(Method):
                 f"tolerance {stop.tolerance:g} is finer than a curve of density {self.density}; "
                 f"give a density of {needed} or more"
             )
-        density = self.density or max(12, 32 // max(dimension, 1), needed)
+        density = self.density or max(default_density(model), needed)
         return MGAGS(self.r, density, self.r_low, self.limits)
 
     def _core(self) -> _core.MethodSettings:
@@ -79,30 +66,7 @@ class MGAGS(Method):
         return _core.MgagsSettings(self.r, self.r_low, self.density, self.limits == "penalty")
 
 
-METHODS: dict[str, type[Method]] = {"auto": MGAGS, "mgags": MGAGS}
-
-
-def as_method(method: object) -> Method:
-    """Settings as they are, or the default ones for a name."""
-    if isinstance(method, Method):
-        return method
-    if isinstance(method, type) and issubclass(method, Method):
-        return method()
-    if isinstance(method, str) and method.lower() in METHODS:
-        return METHODS[method.lower()]()
-    raise checks.unknown("method", method, METHODS)
-
-
-def _global_dimension(model: Model) -> int:
-    for name, parameter in model.parameters.items():
-        if not parameter.bounded:
-            raise ValueError(
-                f"parameter {name!r} has an infinite bound; a global search needs finite ones"
-            )
-    dimension = sum(each.low < each.high for each in model.parameters.values())
-    if dimension > _core.PeanoCurve.max_dimension:
-        raise ValueError(
-            f"a global search takes at most {_core.PeanoCurve.max_dimension} parameters, "
-            f"not {dimension}; fix some by giving them equal bounds"
-        )
-    return dimension
+def default_density(model: Model) -> int:
+    """Enough bits for four billion cells in all, and for two on each value of a discrete axis."""
+    levels = max(each._axis().count for each in model.parameters.values())
+    return max(12, 32 // max(global_dimension(model), 1), int(levels).bit_length() + 1)

@@ -1,0 +1,20 @@
+"""The methods' names and settings."""
+
+from evolvent.model import checks
+from evolvent.study.methods.base import LocalMethod, Method
+from evolvent.study.methods.mgags import MGAGS
+
+__all__ = ["METHODS", "LocalMethod", "Method", "as_method"]
+
+METHODS: dict[str, type[Method]] = {"auto": MGAGS, "mgags": MGAGS}
+
+
+def as_method(method: object) -> Method:
+    """Settings as they are, or the default ones for a name."""
+    if isinstance(method, Method):
+        return method
+    if isinstance(method, type) and issubclass(method, Method):
+        return method()
+    if isinstance(method, str) and method.lower() in METHODS:
+        return METHODS[method.lower()]()
+    raise checks.unknown("method", method, METHODS)
