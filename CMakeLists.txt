@@ -29,6 +29,8 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/evolvent/*.cpp)
 add_library(evolvent STATIC ${core_sources})
 target_include_directories(evolvent PUBLIC cpp)
 target_link_libraries(evolvent PRIVATE Eigen3::Eigen)
+# Blocks sized by the processor's caches would make the order of sums depend on it.
+target_compile_definitions(evolvent PRIVATE EIGEN_NO_CPUID)
 
 if(EVOLVENT_BINDINGS)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)

@@ -1,7 +1,9 @@
 #include <optional>
 
 #include "bindings/bindings.hpp"
+#include "evolvent/global/auto.hpp"
 #include "evolvent/global/mgags.hpp"
+#include "evolvent/local/trust_region.hpp"
 
 namespace evolvent::bindings {
 
@@ -11,6 +13,12 @@ void bind_methods(py::module_& module) {
     py::class_<MgagsSettings, MethodSettings>(module, "MgagsSettings")
         .def(py::init<double, std::optional<double>, int, bool>(), "r"_a, "r_low"_a, "density"_a,
              "penalty"_a);
+
+    py::class_<TrustRegionSettings, MethodSettings>(module, "TrustRegionSettings")
+        .def(py::init<double>(), "radius"_a);
+
+    py::class_<AutoSettings, MethodSettings>(module, "AutoSettings")
+        .def(py::init<int>(), "density"_a);
 }
 
 }  // namespace evolvent::bindings

@@ -32,7 +32,7 @@ class Snapshot {
 
     std::string finish() &&;
 
-    /// Transfers plain data, classes with a `transfer`, and vectors of either.
+    /// Transfers plain data, matrices, classes with a `transfer`, and vectors of these.
     template <class... Fields>
     void operator()(Fields&... fields) {
         (field(fields), ...);
@@ -49,6 +49,12 @@ class Snapshot {
     void field(T& value) {
         if constexpr (requires { value.transfer(*this); }) {
             value.transfer(*this);
+        } else if constexpr (requires { value.resize(value.rows(), value.cols()); }) {
+            auto rows = value.rows();
+            auto columns = value.cols();
+            (*this)(rows, columns);
+            value.resize(rows, columns);
+            for (auto& entry : value.reshaped()) field(entry);
         } else {
             static_assert(std::is_trivially_copyable_v<T>);
             raw(&value, sizeof value);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -22,6 +23,16 @@ Statement::Statement(std::size_t output_count, std::size_t goal, double sign,
     if (goal >= output_count || std::ranges::any_of(limits_, unknown)) {
         throw std::invalid_argument("the statement names an output that the model lacks");
     }
+}
+
+double Statement::room(std::size_t limit) const {
+    const auto& [output, sign, bound] = limits_[limit];
+    double room = std::numeric_limits<double>::infinity();
+    for (const Limit& other : limits_) {
+        if (other.output != output || other.sign == sign) continue;
+        room = std::min(room, std::max(0.0, sign * (bound - other.bound)));
+    }
+    return room;
 }
 
 double Statement::violation(std::span<const double> outputs,

@@ -49,6 +49,9 @@ class Statement {
         return sign * (outputs[output] - bound);
     }
 
+    /// How far the output may go below this limit before it breaks an opposite one; or infinity.
+    double room(std::size_t limit) const;
+
     /// The sum over the broken limits of weight x excess.
     double violation(std::span<const double> outputs, std::span<const double> weights) const;
 

@@ -3,10 +3,11 @@
 from evolvent.model import checks
 from evolvent.study.methods.base import LocalMethod, Method
 from evolvent.study.methods.mgags import MGAGS
+from evolvent.study.methods.surrogate import Auto, TrustRegion
 
 __all__ = ["METHODS", "LocalMethod", "Method", "as_method"]
 
-METHODS: dict[str, type[Method]] = {"auto": MGAGS, "mgags": MGAGS}
+METHODS: dict[str, type[Method]] = {"auto": Auto, "mgags": MGAGS, "trust-region": TrustRegion}
 
 
 def as_method(method: object) -> Method:

@@ -1,0 +1,65 @@
+#include "evolvent/local/archive.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <iterator>
+
+#include "evolvent/run/incumbent.hpp"
+
+namespace evolvent {
+
+Archive::Archive(const Problem& problem)
+    : problem_(&problem),
+      index_(problem.space.dimension()),
+      weights_(problem.statement.limit_count(), 1.0) {}
+
+bool Archive::add(TrialId trial) {
+    const std::size_t dimension = space().dimension();
+    if (trial >= known_.size()) {
+        known_.resize(trial + 1);
+        points_.resize(known_.size() * dimension);
+    }
+    if (known_[trial]) return false;
+    known_[trial] = true;
+    trials_.push_back(trial);
+    problem_->locate(trial, std::span(points_).subspan(trial * dimension, dimension));
+    index_.insert(trial, point(trial));
+    if (!weights_.empty() && std::has_single_bit(trials_.size())) weigh();
+    if (best_ == no_trial || beats(trial, best_)) best_ = trial;
+    return true;
+}
+
+double Archive::distance(TrialId from, TrialId to) const {
+    double sum = 0;
+    for (std::size_t j = 0; j < space().dimension(); ++j) {
+        const double offset = point(from)[j] - point(to)[j];
+        sum += offset * offset;
+    }
+    return std::sqrt(sum);
+}
+
+Score Archive::standing(TrialId trial) const {
+    const Score score = problem_->score(trial);
+    if (score.index == 0) return {failed, 0};
+    if (score.index == problem_->statement.feasible_index()) return {feasible, score.value};
+    return {infeasible, problem_->statement.violation(problem_->trials->outputs(trial), weights_)};
+}
+
+void Archive::transfer(Snapshot& snapshot) {
+    std::vector<TrialId> trials = trials_;
+    snapshot(trials);
+    if (!snapshot.reading()) return;
+    for (const TrialId trial : trials) add(trial);
+}
+
+void Archive::weigh() {
+    std::vector<TrialId> answered;
+    std::ranges::copy_if(trials_, std::back_inserter(answered),
+                         [&](TrialId trial) { return !problem_->trials->failed(trial); });
+    weights_ = limit_weights(*problem_, answered);
+    ++weighings_;
+    best_ = *std::ranges::min_element(trials_, [&](TrialId a, TrialId b) { return beats(a, b); });
+}
+
+}  // namespace evolvent

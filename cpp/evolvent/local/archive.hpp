@@ -1,0 +1,61 @@
+// The trials that a method has been shown, as the surrogates need them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "evolvent/local/neighbours.hpp"
+#include "evolvent/run/method.hpp"
+
+namespace evolvent {
+
+/// Knows where the trials lie, which are near a point, and which of two is better.
+class Archive {
+  public:
+    /// The indices of a `standing`.
+    enum Standing : std::uint8_t { failed, infeasible, feasible };
+
+    explicit Archive(const Problem& problem);
+
+    /// False if the trial is in the archive already.
+    bool add(TrialId trial);
+
+    const Problem& problem() const { return *problem_; }
+    const Space& space() const { return problem_->space; }
+    std::span<const TrialId> trials() const { return trials_; }
+
+    std::span<const double> point(TrialId trial) const {
+        return std::span(points_).subspan(trial * space().dimension(), space().dimension());
+    }
+    std::vector<Neighbour> nearest(std::span<const double> point, std::size_t count) const {
+        return index_.nearest(point, count);
+    }
+    double distance(TrialId from, TrialId to) const;
+
+    /// The goal of a feasible trial; of an infeasible one, its violations in comparable units.
+    Score standing(TrialId trial) const;
+    bool beats(TrialId trial, TrialId other) const { return standing(trial).beats(standing(other)); }
+
+    /// Counts the changes of those units, which come each time the archive has doubled.
+    std::size_t weighings() const { return weighings_; }
+
+    /// `no_trial` while the archive is empty.
+    TrialId best() const { return best_; }
+
+    void transfer(Snapshot& snapshot);
+
+  private:
+    void weigh();
+
+    const Problem* problem_;
+    std::vector<TrialId> trials_;
+    std::vector<bool> known_;
+    std::vector<double> points_;
+    Neighbours index_;
+    std::vector<double> weights_;
+    std::size_t weighings_ = 0;
+    TrialId best_ = no_trial;
+};
+
+}  // namespace evolvent

@@ -1,0 +1,223 @@
+#include "evolvent/local/subproblem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace evolvent {
+namespace {
+
+using Array = Eigen::ArrayXd;
+
+/// The cost of missing a limit, and of leaving the ball or the walls, where every function varies
+/// by 1 over the ball. Each is above any multiplier that the one before can cause.
+constexpr double limit_price = 1e4;
+constexpr double wall_price = 1e8;
+
+constexpr double last_barrier = 1e-9;
+constexpr int max_iterations = 120;
+
+/// The exact minimizer in the ball alone, by Newton's method on 1 / |z| (Moré and Sorensen 1983).
+Vector minimize_freely(const Quadratic& goal) {
+    const double unit = goal_unit(goal);
+    const auto [curvatures, directions] = spectrum_of(goal.hessian / unit);
+    const Array slopes = directions.transpose() * goal.gradient / unit;
+    double shift = std::max(0.0, -curvatures[0]) + 1e-15;
+    Array step;
+    for (int iteration = 0; iteration < 50; ++iteration) {
+        const Array shifted = curvatures.array() + shift;
+        step = -slopes / shifted;
+        const double length = step.matrix().norm();
+        if (length < 1 + 1e-6) break;
+        shift += (length - 1) * length * length / (step.square() / shifted).sum();
+    }
+    // On a saddle with no slope downhill, the way to the edge is along the falling direction.
+    const double spare = 1 - step.square().sum();
+    if (curvatures[0] < -1e-12 && spare > 0) {
+        step[0] = std::copysign(std::sqrt(spare + (step[0] * step[0])), step[0]);
+    }
+    return directions * step.matrix();
+}
+
+/// A primal-dual interior method on the l1 penalty (Gould, Orban and Toint 2003).
+///
+/// A condition c <= 0 becomes c = excess - slack with both positive, at a price for the excess.
+/// The best pair for a given c is known in closed form, so the barrier is a smooth function of z
+/// alone, defined everywhere, and needs no feasible start.
+class Barrier {
+  public:
+    /// `curved` holds the goal, the ball, then the limits.
+    Barrier(std::vector<Quadratic> curved, const Walls& walls)
+        : curved_(std::move(curved)),
+          walls_(walls),
+          bent_(std::ssize(curved_) - 1),
+          z_(Vector::Zero(curved_[0].gradient.size())),
+          values_(bent_ + walls.distances.size()),
+          normals_(z_.size(), values_.size()),
+          prices_(Array::Constant(values_.size(), wall_price)) {
+        prices_.segment(1, bent_ - 1) = limit_price;
+        normals_.rightCols(walls.distances.size()) = walls.normals.transpose();
+        linearize();
+    }
+
+    void solve() {
+        // From outside, the corner of the penalty must first be rounded on the scale of the miss.
+        barrier_ = std::clamp(limit_price * values_.maxCoeff(), 0.1, limit_price);
+        separate(values_);
+        duals_ = (barrier_ / slacks_).min(10 * barrier_).max(prices_ - barrier_ / excesses_ * 1e3);
+        for (int iteration = 0; iteration < max_iterations; ++iteration) {
+            if (advance() > barrier_) continue;
+            if (barrier_ <= last_barrier) break;
+            barrier_ *= barrier_ < 1e-3 ? 0.02 : 0.1;
+        }
+    }
+
+    const Vector& z() const { return z_; }
+    double multiplier(Index limit) const { return duals_[limit + 1]; }
+
+  private:
+    void linearize() {
+        for (Index i = 0; i < bent_; ++i) {
+            const Quadratic& condition = curved_[i + 1];
+            normals_.col(i) = condition.gradient + condition.hessian.lazyProduct(z_);
+            values_[i] = condition.value + (z_.dot(condition.gradient + normals_.col(i)) / 2);
+        }
+        values_.tail(walls_.distances.size()) = walls_.normals.lazyProduct(z_) - walls_.distances;
+    }
+
+    /// Sets the slacks and excesses that are best for these values, and returns their cost.
+    double separate(const Array& values) {
+        slacks_.resize(values.size());
+        excesses_.resize(values.size());
+        double cost = 0;
+        for (Index i = 0; i < values.size(); ++i) {
+            const double corner = barrier_ / prices_[i];
+            const double half = std::abs(values[i]) / 2;
+            const double far = half + std::sqrt((half * half) + (corner * corner));
+            slacks_[i] = corner + far;
+            excesses_[i] = corner + (corner * corner / far);
+            if (values[i] > 0) std::swap(slacks_[i], excesses_[i]);
+            cost += (prices_[i] * excesses_[i]) - (barrier_ * std::log(slacks_[i] * excesses_[i]));
+        }
+        return cost;
+    }
+
+    /// One Newton step. Returns the decrease that it promised, or 0 if it found none.
+    double advance() {
+        const Quadratic& goal = curved_[0];
+        const double cost = separate(values_);
+        const Array pulls = barrier_ / slacks_;
+        const Array stiffness = 1 / (slacks_ / duals_ + excesses_ / (prices_ - duals_));
+        const Vector goal_slope = goal.gradient + goal.hessian.lazyProduct(z_);
+        const Vector slope = goal_slope + normals_.lazyProduct(pulls.matrix());
+        const Vector direction = newton_direction(slope, stiffness);
+        const double promise = -slope.dot(direction);
+
+        const Array rates = normals_.transpose().lazyProduct(direction);
+        Array bends = Array::Zero(values_.size());
+        const auto bend = [&](const Quadratic& function) {
+            return direction.dot(function.hessian.lazyProduct(direction)) / 2;
+        };
+        for (Index i = 0; i < bent_; ++i) bends[i] = bend(curved_[i + 1]);
+        const double goal_rate = goal_slope.dot(direction);
+        const double goal_bend = bend(goal);
+
+        double share = std::min(1.0, 2 / direction.norm());
+        Array moved;
+        for (int halvings = 0;; ++halvings, share /= 2) {
+            if (halvings == 30 || !(promise > 0)) return 0;
+            moved = values_ + share * (rates + share * bends);
+            const double gain = cost - separate(moved) - (share * (goal_rate + (share * goal_bend)));
+            if (gain >= 0.01 * share * promise) break;
+        }
+        z_ += share * direction;
+        linearize();
+        const Array headroom = prices_ - duals_;
+        duals_ = (pulls + stiffness * rates).max(0.01 * duals_).min(prices_ - 0.01 * headroom);
+        duals_ = duals_.max(1e-3 * barrier_ / slacks_).min(prices_ * (1 - 1e-14));
+        return promise;
+    }
+
+    /// Shifts the Hessian until it is positive definite, so that the direction is downhill.
+    Vector newton_direction(const Vector& slope, const Array& stiffness) {
+        Matrix hessian = curved_[0].hessian;
+        for (Index i = 0; i < bent_; ++i) hessian += duals_[i] * curved_[i + 1].hessian;
+        const Matrix scaled = normals_ * stiffness.matrix().asDiagonal();
+        hessian.noalias() += scaled * normals_.transpose();
+        Matrix factor = hessian;
+        for (double shift = shift_ / 4; !factorize(factor) && shift < 1e30; shift *= 4) {
+            factor = hessian;
+            factor.diagonal().array() += shift_ = 2 * shift;
+        }
+        Vector direction = -slope;
+        solve_lower(factor, direction);
+        solve_upper(factor, direction);
+        return direction;
+    }
+
+    std::vector<Quadratic> curved_;
+    const Walls& walls_;
+    Index bent_;  // the count of conditions that are not walls
+    Vector z_;
+    Array values_;
+    Matrix normals_;
+    Array prices_;
+    Array slacks_;
+    Array excesses_;
+    Array duals_;
+    double barrier_ = 0;
+    double shift_ = 1e-3;
+};
+
+Quadratic in_units(const Quadratic& function, double unit) {
+    return {function.value / unit, function.gradient / unit, function.hessian / unit};
+}
+
+}  // namespace
+
+void Walls::add(const Vector& normal, double distance) {
+    const Index count = distances.size();
+    normals.conservativeResize(count + 1, normal.size());
+    distances.conservativeResize(count + 1);
+    normals.row(count) = normal;
+    distances[count] = distance;
+}
+
+bool Walls::admit(const Vector& z) const {
+    return distances.size() == 0 || (normals * z - distances).maxCoeff() <= 0;
+}
+
+double goal_unit(const Quadratic& goal) {
+    const double variation = goal.variation();
+    return std::isnormal(variation) ? variation : 1;
+}
+
+Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits, const Walls& walls) {
+    Step step{minimize_freely(goal), Vector::Zero(std::ssize(limits))};
+    const auto holds = [&](const Quadratic& limit) { return limit(step.z) <= 0; };
+    if (walls.admit(step.z) && std::ranges::all_of(limits, holds)) return step;
+
+    const Index size = step.z.size();
+    const double unit = goal_unit(goal);
+    std::vector<Quadratic> curved{in_units(goal, unit),
+                                  {-0.5, Vector::Zero(size), Matrix::Identity(size, size)}};
+    std::vector<Index> in_play;
+    for (Index j = 0; j < std::ssize(limits); ++j) {
+        const double variation = limits[j].variation();
+        if (!std::isnormal(variation) || limits[j].value < -variation) continue;
+        in_play.push_back(j);
+        curved.push_back(in_units(limits[j], variation));
+        // A limit that is out of reach pulls just as hard from nearer by, with less rounding.
+        curved.back().value = std::min(curved.back().value, 2.0);
+    }
+    const Walls sized = walls.distances.size() > 0 ? walls : Walls{Matrix(0, size), Vector()};
+    Barrier barrier(std::move(curved), sized);
+    barrier.solve();
+    step.z = barrier.z();
+    for (Index i = 0; i < std::ssize(in_play); ++i) {
+        step.multipliers[in_play[i]] = barrier.multiplier(i) * unit / limits[in_play[i]].variation();
+    }
+    return step;
+}
+
+}  // namespace evolvent

@@ -1,0 +1,31 @@
+// The statement, minimized on its surrogates within the trust region.
+#pragma once
+
+#include <span>
+
+#include "evolvent/local/quadratic.hpp"
+
+namespace evolvent {
+
+/// Half-spaces, normals z <= distances, that a step must keep to. The origin lies in them all.
+struct Walls {
+    Matrix normals;  ///< unit rows
+    Vector distances;
+
+    void add(const Vector& normal, double distance);
+    bool admit(const Vector& z) const;
+};
+
+struct Step {
+    Vector z;
+    Vector multipliers;  ///< one for each limit, in the goal's units over the limit's
+};
+
+/// A local minimizer of `goal` in the unit ball, within the walls, where `limits` are <= 0.
+/// If they cannot all hold, it minimizes the sum of the distances by which they are missed.
+Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits, const Walls& walls);
+
+/// The unit in which `minimize_in_ball` measures the goal.
+double goal_unit(const Quadratic& goal);
+
+}  // namespace evolvent
