@@ -42,6 +42,8 @@ class Characteristics {
     /// Call for that node itself.
     void note(const Node& node);
 
+    void set_reliability(double r) { reliabilities_[0] = r; }
+
     /// Starts over from the segment, in place of very many of the calls above.
     void reset();
 

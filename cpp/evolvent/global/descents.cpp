@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "evolvent/tune.hpp"
+#include "evolvent/run/hash.hpp"
 
 namespace evolvent {
 namespace {
@@ -14,15 +15,33 @@ constexpr Ticket poll_ticket = 0;
 
 }  // namespace
 
-void Descents::start(TrialId trial, double radius, bool hold_discrete) {
+void Descents::start(TrialId trial, double radius, bool hold_discrete, bool speculative) {
     seeds_->add_spent(trial);
     if (TUNE(TRACE, 0)) std::printf("start %u at %u radius %.3g\n", next_number_, trial, radius);
-    running_.push_back({next_number_++, Descent(*archive_, trial, radius, hold_discrete)});
+    running_.push_back({next_number_++, Descent(*archive_, trial, radius, hold_discrete), speculative});
 }
 
 std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) {
     for (;;) {
         if (const auto ticket = ask_running(prospect, false, point)) return ticket;
+        if (prospect == Prospect::speculative && archive_->best() != no_trial) {
+            const auto kind = guesses_++ % 3;
+            if (((static_cast<unsigned>(TUNE(KINDS, 7)) >> kind) & 1U) == 0) continue;
+            drop_the_worst();
+            if (kind == 1 && archive_->problem().statement.limit_count() == 0) continue;
+            if (kind == 2) {
+                hop_ = TUNE(HOP, 0.3) * std::pow(TUNE(HOPQ, 0.4), static_cast<double>(hops_++ % 3));
+                Vector direction(point.size());
+                for (Index j = 0; j < direction.size(); ++j) direction[j] = static_cast<double>(mix(mix(1, hops_), j) >> 11U) * 0x1p-53 - 0.5;
+                direction *= hop_ / direction.norm();
+                for (Index j = 0; j < direction.size(); ++j) point[j] = 1 - std::abs(1 - std::abs(archive_->point(archive_->best())[j] + direction[j]));
+                return 1;
+            }
+            const auto seed = seeds_->runner_up(kind == 1);
+            if (!seed) break;
+            start(seed->trial, std::clamp(TUNE(SEEDR, 0.25) * seed->radius, TUNE(SEEDMIN, 0.005), TUNE(SEEDMAX, 0.12)), false, true);
+            continue;
+        }
         if (prospect != Prospect::hopeful) break;
         if (!polls_.empty()) {
             std::ranges::copy(polls_.back(), point.begin());
@@ -32,7 +51,7 @@ std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) 
         const auto seed = seeds_->next();
         if (!seed) break;
         drop_the_worst();
-        start(seed->trial, std::clamp(TUNE(SEEDR, 0.5) * seed->radius, TUNE(SEEDMIN, 0.005), TUNE(SEEDMAX, 0.2)));
+        start(seed->trial, std::clamp(TUNE(SEEDR, 0.25) * seed->radius, TUNE(SEEDMIN, 0.005), TUNE(SEEDMAX, 0.12)));
     }
     return ask_running(prospect, true, point);
 }
@@ -42,12 +61,12 @@ std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting, std
     for (;;) {
         auto chosen = running_.end();
         for (auto each = running_.begin(); each != running_.end(); ++each) {
-            if (each->descent.waiting() != waiting || prospect_of(each->descent) != prospect) continue;
+            if (each->descent.waiting() != waiting || prospect_of(*each) != prospect) continue;
             if (std::ranges::find(passed, each->number) != passed.end()) continue;
             if (chosen == running_.end() || archive_->beats(each->descent.best(), chosen->descent.best())) chosen = each;
         }
         if (chosen == running_.end()) return std::nullopt;
-        const double tolerance = prospect == Prospect::beaten ? TUNE(ROUGH, 1e-3) : TUNE(FINE, 1e-10);
+        const double tolerance = prospect == Prospect::beaten ? TUNE(ROUGH, 1e-3) : TUNE(FINE, 1e-9);
         const Proposal proposal = chosen->descent.ask(*archive_, tolerance, point);
         if (proposal.kind == Proposal::point) {
             return (Ticket{chosen->number} << number_shift) | proposal.ticket;
@@ -61,6 +80,10 @@ std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting, std
 }
 
 void Descents::tell(Ticket ticket, TrialId trial) {
+    if (ticket == 1) {
+        if (archive_->standing(trial).index != Archive::failed) start(trial, hop_ * TUNE(HOPR, 0.3), false, true);
+        return;
+    }
     if (ticket == poll_ticket) {
         if (archive_->standing(trial).index != Archive::failed && std::isinf(archive_->space().size())) start(trial, 0.1, true);
         return;
@@ -70,7 +93,7 @@ void Descents::tell(Ticket ticket, TrialId trial) {
     running->descent.tell(*archive_, static_cast<std::uint32_t>(ticket), trial);
     if (joins_another(running->descent)) {
         running_.erase(running);
-    } else if (prospect_of(running->descent) == Prospect::beaten) {
+    } else if (prospect_of(*running) == Prospect::beaten) {
         seeds_->add_spent(running->descent.best());
     }
 }
@@ -82,7 +105,7 @@ bool Descents::holds(TrialId trial) const {
 
 double Descents::leading_reach() const {
     for (const Running& each : running_) {
-        if (each.descent.best() == archive_->best()) return each.descent.reach(archive_->space());
+        if (each.descent.best() == archive_->best()) return each.descent.stride();
     }
     return 0;
 }
@@ -93,14 +116,15 @@ std::vector<TrialId> Descents::optima() const {
     return found;
 }
 
-Prospect Descents::prospect_of(const Descent& descent) const {
+Prospect Descents::prospect_of(const Running& running) const {
+    const Descent& descent = running.descent;
     const Score best = archive_->standing(archive_->best());
     const bool leads = descent.best() == archive_->best();
     if (leads && best.index == Archive::feasible) return Prospect::leading;
     double gap = descent.shortfall();
     if (best.index == Archive::feasible) gap += descent.goal() - best.value;
     if (descent.steps() >= TUNE(MINSTEPS, 2) && gap > TUNE(HOPE, 10) * descent.pace()) return Prospect::beaten;
-    return leads ? Prospect::leading : Prospect::hopeful;
+    return leads ? Prospect::leading : running.speculative ? Prospect::speculative : Prospect::hopeful;
 }
 
 bool Descents::near(TrialId a, TrialId b, double distance) const {
@@ -113,7 +137,7 @@ bool Descents::near(TrialId a, TrialId b, double distance) const {
 
 bool Descents::joins_another(const Descent& descent) const {
     if (descent.steps() == 0) return false;
-    const double close = std::max(TUNE(JOIN, 0.5) * descent.reach(archive_->space()), TUNE(JOINMIN, 1e-3));
+    const double close = std::max(TUNE(JOIN, 1) * descent.reach(archive_->space()), TUNE(JOINMIN, 1e-3));
     const auto joins = [&](TrialId other) {
         return near(descent.centre(), other, close) && archive_->beats(other, descent.best()) && archive_->beats(other, descent.centre());
     };
@@ -135,7 +159,7 @@ void Descents::drop_the_worst() {
     auto worst = running_.end();
     int count = 0;
     for (auto each = running_.begin(); each != running_.end(); ++each) {
-        if (prospect_of(each->descent) != Prospect::beaten) continue;
+        if (prospect_of(*each) != Prospect::beaten) continue;
         ++count;
         if (worst == running_.end() || archive_->beats(worst->descent.best(), each->descent.best())) worst = each;
     }

@@ -11,13 +11,13 @@
 
 namespace evolvent {
 
-enum class Prospect : std::uint8_t { leading, hopeful, beaten };
+enum class Prospect : std::uint8_t { leading, hopeful, speculative, beaten };
 
 class Descents {
   public:
     Descents(const Archive& archive, Seeds& seeds) : archive_(&archive), seeds_(&seeds) {}
 
-    void start(TrialId trial, double radius, bool hold_discrete = false);
+    void start(TrialId trial, double radius, bool hold_discrete = false, bool speculative = false);
     std::optional<Ticket> ask(Prospect prospect, std::span<double> point);
     void tell(Ticket ticket, TrialId trial);
 
@@ -35,12 +35,13 @@ class Descents {
     struct Running {
         std::uint32_t number = 0;
         Descent descent;
+        bool speculative = false;
 
         void transfer(Snapshot& snapshot) { snapshot(number, descent); }
     };
     using Iterator = std::vector<Running>::iterator;
 
-    Prospect prospect_of(const Descent& descent) const;
+    Prospect prospect_of(const Running& running) const;
     std::optional<Ticket> ask_running(Prospect prospect, bool waiting, std::span<double> point);
     bool joins_another(const Descent& descent) const;
     bool near(TrialId a, TrialId b, double distance) const;
@@ -54,6 +55,9 @@ class Descents {
     std::vector<std::vector<double>> polls_;
     std::vector<TrialId> optima_;
     std::uint32_t next_number_ = 1;
+    std::uint64_t guesses_ = 0;
+    std::uint64_t hops_ = 0;
+    double hop_ = 0;
 };
 
 }  // namespace evolvent

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <utility>
+#include "evolvent/tune.hpp"
 
 namespace evolvent {
 namespace {
@@ -56,6 +57,18 @@ Proposal Mgags::ask(double tolerance, std::span<double> point) {
         if (!split) return {waiting_.empty() ? Proposal::exhausted : Proposal::wait};
         const Node& left = segment_[split->left];
         if (left.rho < tolerance) return {Proposal::converged};
+        if (room_ && TUNE(CAND, 4) > 0) {
+            double roomiest = -1;
+            for (int i = 0; i < TUNE(CAND, 4); ++i) {
+                const double share = 0.5 + TUNE(SPAN, 0.6) * ((i + 0.382) / TUNE(CAND, 4) - 0.5);
+                interpolate(segment_.position(split->left), segment_.position(left.next), share, position_);
+                curve_.point(position_, point);
+                if (const double room = room_(point); room > roomiest) {
+                    roomiest = room;
+                    split->share = share;
+                }
+            }
+        }
         interpolate(segment_.position(split->left), segment_.position(left.next), split->share,
                     position_);
         node = split_at(split->left, position_);
@@ -87,6 +100,16 @@ void Mgags::adopt(std::span<const TrialId> trials) {
         }
     }
     update_penalty(trials.back());
+}
+
+void Mgags::retune(double r, double floor, double ceiling) {
+    floor_ = floor;
+    ceiling_ = ceiling;
+    characteristics_.set_reliability(r);
+    for (NodeId node = 0; node < segment_.size(); ++node) {
+        if (segment_[node].answered()) assign(node, segment_[node].trial);
+    }
+    characteristics_.reset();
 }
 
 void Mgags::transfer(Snapshot& snapshot) {
@@ -122,6 +145,7 @@ void Mgags::assign(NodeId node, TrialId trial) {
     // Written so that a NaN, from an overflow in the penalty, becomes the largest value too.
     score.value =
         score.value < largest_value ? std::max(score.value, -largest_value) : largest_value;
+    if (score.index == problem_->statement.feasible_index()) score.value = std::clamp(score.value, floor_, ceiling_);
     segment_.assign(node, trial, score);
 }
 

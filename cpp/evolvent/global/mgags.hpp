@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -39,6 +40,8 @@ class Mgags final : public Method {
     Proposal ask(double tolerance, std::span<double> point) override;
     void tell(Ticket ticket, TrialId trial) override;
     void adopt(std::span<const TrialId> trials) override;
+    std::function<double(std::span<const double>)> room_;
+    void retune(double r, double floor, double ceiling);
     bool global() const override { return true; }
     void transfer(Snapshot& snapshot) override;
 
@@ -58,6 +61,8 @@ class Mgags final : public Method {
     Segment segment_;
     Characteristics characteristics_;
     std::optional<Penalty> penalty_;
+    double floor_ = -1e280;
+    double ceiling_ = 1e280;
     NodeId ends_asked_ = 0;
     std::vector<NodeId> waiting_;
     std::vector<Word> position_;

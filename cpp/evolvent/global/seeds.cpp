@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "evolvent/tune.hpp"
 
 namespace evolvent {
 
@@ -37,6 +38,26 @@ std::optional<Seed> Seeds::next() {
         if (states_[trial] == spent) continue;
         states_[trial] = best_around(trial) == trial ? spent : free;
         if (states_[trial] == spent) return Seed{trial, spacing(trial)};
+    }
+    return std::nullopt;
+}
+
+std::optional<Seed> Seeds::runner_up(bool by_goal) {
+    const auto score = [&](TrialId trial) {
+        const Score own = archive_->standing(trial);
+        if (!by_goal || own.index == Archive::failed) return own;
+        return Score{Archive::feasible, archive_->problem().statement.goal(archive_->problem().trials->outputs(trial))};
+    };
+    std::vector<std::pair<Score, TrialId>> order;
+    for (TrialId trial = 0; trial < states_.size(); ++trial) {
+        if (states_[trial] == free && score(trial).index != Archive::failed) order.emplace_back(score(trial), trial);
+    }
+    std::ranges::stable_sort(order, [](const auto& a, const auto& b) { return a.first.beats(b.first); });
+    for (const auto& [own, trial] : order) {
+        const auto near = index_.nearest(archive_->point(trial), static_cast<std::size_t>(TUNE(RUK, 1)) + 1);
+        if (std::ranges::any_of(near, [&](Neighbour other) { return score(other.trial).beats(own); })) continue;
+        states_[trial] = spent;
+        return Seed{trial, spacing(trial)};
     }
     return std::nullopt;
 }

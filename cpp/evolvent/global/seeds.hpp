@@ -31,6 +31,8 @@ class Seeds {
 
     std::optional<Seed> next();
 
+    std::optional<Seed> runner_up(bool by_goal);
+
     /// The distance from a trial to the furthest of its rivals.
     double spacing(TrialId trial) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "evolvent/tune.hpp"
 
@@ -13,7 +14,7 @@ constexpr std::uint32_t test_axis = 1U << 30U;
 
 }  // namespace
 
-double Sweep::roughness() const { return (dents_ + TUNE(RPRIOR, 0.3)) / (bends_ + 2); }
+double Sweep::roughness() const { return (dents_ + TUNE(RPRIOR, 0.5)) / (bends_ + 5); }
 
 void Sweep::follow_the_best() {
     const TrialId best = archive_->best();
@@ -123,10 +124,22 @@ void Sweep::tell(Ticket ticket, TrialId trial) {
     auto place = std::ranges::lower_bound(samples, at, {}, &Sample::at);
     if (place != samples.end() && place->at == at) return;
     place = samples.insert(place, {at, rise});
-    if (score.index == Archive::feasible && place != samples.begin() && place + 1 != samples.end() && place[1].at - place[-1].at > 0.02) {
-        const double share = (at - place[-1].at) / (place[1].at - place[-1].at);
-        ++bends_;
-        if (rise > std::lerp(place[-1].rise, place[1].rise, share)) ++dents_;
+    if (score.index == Archive::feasible) {
+        const auto dips = [](const std::vector<Sample>& line, std::size_t skip) {
+            int count = 0;
+            double a = -1, b = -1;
+            for (std::size_t i = 0; i < line.size(); ++i) {
+                if (i == skip) continue;
+                const double c = std::max(line[i].rise, 0.0);
+                count += a >= 0 && b > a && b > c ? 1 : 0;
+                a = std::exchange(b, c);
+            }
+            return count;
+        };
+        if (samples.size() > 3 && samples.size() < 40) {
+            ++bends_;
+            dents_ += dips(samples, samples.size()) - dips(samples, place - samples.begin());
+        }
     }
     if (rise < 0) {
         if (question.base == base_ && trial == archive_->best()) {

@@ -46,6 +46,7 @@ void Descent::reset_region(const Archive& archive, std::vector<std::size_t> movi
     models_.assign(penalties_.size() + 1, Quadratic::zero(region_.size()));
     smoothness_ = {TUNE(LEN, 5), TUNE(NOISE, 1e-10)};
     recentre(archive, centre_);
+    stride_ = radius;
     idle_rounds_ = 0;
     nearby_.clear();
 }
@@ -87,6 +88,7 @@ Proposal Descent::ask(const Archive& archive, double tolerance, std::span<double
         if (may_probe && design.doubt() > TUNE(IDLE, 100)) return probe(archive, design, walls, point);
         ++idle_rounds_;
         pace_ /= 10;
+        stride_ /= 10;
         resize(space, 0.1);
     }
 }
@@ -154,7 +156,7 @@ Design Descent::refit(const Sample& sample) {
     else other.noise = std::clamp(other.noise * (turn == 2 ? 100 : 0.01), 1e-10, TUNE(NMAX, 1));
     Design rival(sample.sites, other);
     std::vector<Quadratic> rivals = models_;
-    const double rival_surprise = fit(rival, rivals);
+    const double rival_surprise = fit(rival, rivals) + (other.noise > smoothness_.noise ? TUNE(NUP, 1) : other.noise < smoothness_.noise ? -TUNE(NDOWN, 0.5) : 0);
     if (rival_surprise < fit(design, models_)) {
         models_ = std::move(rivals);
         smoothness_ = other;
@@ -300,6 +302,7 @@ void Descent::tell(const Archive& archive, Ticket ticket, TrialId trial) {
 void Descent::judge(const Archive& archive, const Question& question, TrialId trial) {
     const Space& space = archive.space();
     ++steps_;
+    stride_ = std::max(question.length * reach(space), stride_ * TUNE(STRIDE, 0.3));
     idle_rounds_ = 0;
     pace_ = std::max(question.promise, pace_ * (1 - 1 / (TUNE(PACE0, 0.5) + TUNE(PACEN, 0.5) * static_cast<double>(region_.size()))));
     probes_made_ = 0;
@@ -312,6 +315,7 @@ void Descent::judge(const Archive& archive, const Question& question, TrialId tr
     for (const TrialId past : past_centres_) present = std::min(present, merit(values_of(archive, past)));
     const double ratio = (present - merit(values)) / question.promise;
     if (TUNE(TRACE, 0)) std::printf("step %u ratio %.3g f %.10g viol %.3g\n", trial, ratio, values[0], values.size() > 1 ? values.tail(errors_.size()).maxCoeff() : 0.0);
+    if (ratio > TUNE(RBAD, 0.05)) excuses_ = 0;
     if (ratio > 0) recentre(archive, trial);
     reshape(space);
     const double n = static_cast<double>(region_.size());
@@ -319,7 +323,7 @@ void Descent::judge(const Archive& archive, const Question& question, TrialId tr
         resize(space, std::clamp(TUNE(GROW, 2) * length, TUNE(MINF, 0.5), TUNE(GROW, 2)));
     } else if (ratio > TUNE(RBAD, 0.05)) {
         resize(space, std::clamp(TUNE(MID, 2) * length, TUNE(MINF, 0.5), 1.0));
-    } else if (question.doubt > TUNE(TIGHT, 1)) {
+    } else if (question.doubt > TUNE(TIGHT, 1) && excuses_++ < TUNE(EXCUSES, 3)) {
         probes_due_ = static_cast<std::uint32_t>(TUNE(PROBES, 1) + TUNE(PROBESN, 0.3) * n);
         resize(space, TUNE(SHRINKB, 1));
     } else {
@@ -361,7 +365,7 @@ void Descent::resize(const Space& space, double factor) {
     region_.scale(factor, models_);
     error_length_ /= factor;
     smoothness_.length = std::clamp(smoothness_.length * std::pow(factor, -TUNE(LFOLLOW, 0)), TUNE(LMIN, 1), TUNE(LMAX, 1000));
-    if (factor < 1) probes_made_ = 0;
+    if (factor < 1) probes_made_ = excuses_ = 0;
 }
 
 void Descent::recentre(const Archive& archive, TrialId trial) {

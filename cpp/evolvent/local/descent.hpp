@@ -24,6 +24,7 @@ class Descent {
     TrialId best() const { return best_; }
     TrialId centre() const { return centre_; }
     double reach(const Space& space) const { return region_.reach(space); }
+    double stride() const { return stride_; }
     double pace() const { return pace_; }
     double goal() const { return models_[0].value; }
     double shortfall() const;
@@ -85,6 +86,8 @@ class Descent {
     std::uint32_t fits_ = 0;
     std::uint32_t idle_rounds_ = 0;
     double pace_ = 0;
+    double stride_ = 0;
+    std::uint32_t excuses_ = 0;
 };
 
 }  // namespace evolvent
