@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, module) {
     bind_problem(module);
     bind_trials(module);
     bind_methods(module);
+    bind_local(module);
     bind_run(module);
     bind_models(module);
 }

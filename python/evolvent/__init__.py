@@ -6,22 +6,48 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from evolvent.model.model import Model, ModelFailure
     from evolvent.model.parameters import Choice, Integer, Real
+    from evolvent.study.methods.direct import (
+        Fibonacci,
+        GoldenSection,
+        HookeJeeves,
+        NelderMead,
+        RegularSimplex,
+    )
     from evolvent.study.methods.mgags import MGAGS
     from evolvent.study.minimize import minimize
     from evolvent.study.study import Study
 
     __version__: str
 
-__all__ = ["MGAGS", "Choice", "Integer", "Model", "ModelFailure", "Real", "Study", "minimize"]
+__all__ = [
+    "MGAGS",
+    "Choice",
+    "Fibonacci",
+    "GoldenSection",
+    "HookeJeeves",
+    "Integer",
+    "Model",
+    "ModelFailure",
+    "NelderMead",
+    "Real",
+    "RegularSimplex",
+    "Study",
+    "minimize",
+]
 
 # Names load on first use, so that the command's help need not wait for SciPy.
 _HOMES = {
     "MGAGS": "study.methods.mgags",
     "Choice": "model.parameters",
+    "Fibonacci": "study.methods.direct",
+    "GoldenSection": "study.methods.direct",
+    "HookeJeeves": "study.methods.direct",
     "Integer": "model.parameters",
     "Model": "model.model",
     "ModelFailure": "model.model",
+    "NelderMead": "study.methods.direct",
     "Real": "model.parameters",
+    "RegularSimplex": "study.methods.direct",
     "Study": "study.study",
     "minimize": "study.minimize",
 }

@@ -56,6 +56,35 @@ class MethodSettings: ...
 class MgagsSettings(MethodSettings):
     def __init__(self, r: float, r_low: float | None, density: int, penalty: bool) -> None: ...
 
+class Acceptance(enum.Enum):
+    xu = 0
+    woods = 1
+
+class NelderMeadRules:
+    def __init__(
+        self,
+        acceptance: Acceptance,
+        reflection: float,
+        expansion: float,
+        contraction: float,
+        shrinkage: float,
+    ) -> None: ...
+
+class NelderMeadSettings(MethodSettings):
+    def __init__(
+        self, rules: NelderMeadRules, steps: Sequence[float], simplex: Sequence[Sequence[float]]
+    ) -> None: ...
+
+class RegularSimplexSettings(MethodSettings):
+    def __init__(self, steps: Sequence[float]) -> None: ...
+
+class HookeJeevesSettings(MethodSettings):
+    def __init__(self, steps: Sequence[float]) -> None: ...
+
+class SectionSettings(MethodSettings):
+    max_trials: ClassVar[int]
+    def __init__(self, trials: int | None) -> None: ...
+
 class StopReason(enum.Enum):
     none = 0
     max_trials = 1

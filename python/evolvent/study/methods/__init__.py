@@ -2,11 +2,26 @@
 
 from evolvent.model import checks
 from evolvent.study.methods.base import LocalMethod, Method
+from evolvent.study.methods.direct import (
+    Fibonacci,
+    GoldenSection,
+    HookeJeeves,
+    NelderMead,
+    RegularSimplex,
+)
 from evolvent.study.methods.mgags import MGAGS
 
 __all__ = ["METHODS", "LocalMethod", "Method", "as_method"]
 
-METHODS: dict[str, type[Method]] = {"auto": MGAGS, "mgags": MGAGS}
+METHODS: dict[str, type[Method]] = {
+    "auto": MGAGS,
+    "mgags": MGAGS,
+    "nelder-mead": NelderMead,
+    "regular-simplex": RegularSimplex,
+    "hooke-jeeves": HookeJeeves,
+    "golden": GoldenSection,
+    "fibonacci": Fibonacci,
+}
 
 
 def as_method(method: object) -> Method:

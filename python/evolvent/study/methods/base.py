@@ -1,12 +1,16 @@
 """What the settings of every method share."""
 
-from abc import ABC, abstractmethod
-from typing import ClassVar
+from abc import ABC, ABCMeta, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from evolvent import _core
 from evolvent.model.model import Model
 from evolvent.model.parameters import bounded
 from evolvent.study.stop import Stop
+
+if TYPE_CHECKING:
+    from evolvent.study.result import Result
 
 
 class Method(ABC):
@@ -22,11 +26,28 @@ class Method(ABC):
     def _core(self) -> _core.MethodSettings: ...
 
 
-class LocalMethod(Method):
+class _StandsForDefaults(ABCMeta):
+    """Lets SciPy call a bare class as it would the default settings. No setting is a function."""
+
+    def __call__(cls, *args: Any, **kwargs: Any) -> Any:
+        if args and callable(args[0]):
+            return super().__call__()(*args, **kwargs)
+        return super().__call__(*args, **kwargs)
+
+
+class LocalMethod(Method, metaclass=_StandsForDefaults):
     """Walks downhill from one start, needs no bounds, and ends by itself."""
 
     _tolerance: ClassVar[float] = 1e-8
     """Holds where the caller gives none."""
+
+    def __call__(
+        self, fun: Callable[..., Any], x0: Any = None, args: Any = (), **options: Any
+    ) -> "Result":
+        """Runs as the `method=` of `scipy.optimize.minimize` or `minimize_scalar`."""
+        from evolvent.study.scipy_method import run_for_scipy  # which imports this module
+
+        return run_for_scipy(self, fun, x0, args, **options)
 
 
 def dimension(model: Model) -> int:

@@ -1,0 +1,105 @@
+#include "evolvent/local/direct_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "evolvent/run/hash.hpp"
+
+namespace evolvent::direct {
+namespace {
+
+/// This many boxes from the start, the goal is taken to fall for ever.
+constexpr double horizon = 1e20;
+
+/// For each coordinate: how many scouts there are, and after how many their reach doubles.
+constexpr std::uint64_t scouts = 100;
+constexpr std::uint64_t scouts_per_reach = 4;
+
+/// The first scouts' reach, as a share of the box.
+constexpr double first_reach = 0.125;
+
+/// Evenly spread from 0 to 1, and the same in every process.
+double scatter(std::uint64_t number, std::size_t coordinate) {
+    return std::ldexp(static_cast<double>(mix(mix(1, number), coordinate) >> 11U), -53);
+}
+
+}  // namespace
+
+DirectSearch::DirectSearch(const Problem& problem, std::unique_ptr<Walk> walk,
+                           std::uint64_t fingerprint)
+    : problem_(&problem), walk_(std::move(walk)), fingerprint_(fingerprint), judge_(problem) {}
+
+Proposal DirectSearch::ask(double tolerance, std::span<double> point) {
+    const std::span<const Vertex> wanted = batch();
+    if (asked_ == 0) {
+        converged_ = walk_->size() <= tolerance;
+        if (converged_) return {Proposal::converged};
+        if (wanted.empty() || beyond_horizon(wanted.front())) return {Proposal::exhausted};
+    }
+    if (asked_ == wanted.size()) return {Proposal::wait};
+    std::ranges::copy(wanted[asked_].x, point.begin());
+    return {Proposal::point, asked_++};
+}
+
+void DirectSearch::tell(Ticket ticket, TrialId trial) {
+    batch()[ticket].label = trial;
+    if (++answered_ == batch().size()) conclude_batch();
+}
+
+std::vector<TrialId> DirectSearch::optima() const {
+    if ((converged_ || walk_->complete()) && judge_.admissible(best_)) return {best_};
+    return {};
+}
+
+void DirectSearch::transfer(Snapshot& snapshot) {
+    snapshot.expect(fingerprint_);
+    snapshot(*walk_, judge_, best_, converged_, asked_, answered_, scouting_, scouts_sent_, scout_);
+}
+
+std::span<Vertex> DirectSearch::batch() { return scouting_ ? scout_ : walk_->wanted(); }
+
+/// Nothing is read before the batch is whole, so the order of the answers leaves no trace.
+void DirectSearch::conclude_batch() {
+    asked_ = answered_ = 0;
+    for (const Vertex& vertex : batch()) {
+        judge_.note(vertex.label);
+        if (best_ == no_trial || judge_.better(vertex.label, best_)) best_ = vertex.label;
+    }
+    if (problem_->trials->failed(best_)) {
+        send_scout();
+    } else if (std::exchange(scouting_, false)) {
+        walk_->start_at(scout_.front().x);
+    } else {
+        walk_->advance(judge_);
+    }
+}
+
+void DirectSearch::send_scout() {
+    const std::size_t dimension = problem_->space.dimension();
+    scouting_ = true;
+    scout_.clear();
+    if (scouts_sent_ == scouts * dimension) return;
+    const auto doublings = static_cast<int>(scouts_sent_ / (scouts_per_reach * dimension));
+    Point x(dimension);
+    for (std::size_t j = 0; j < dimension; ++j) {
+        const Axis& axis = problem_->space.axis(j);
+        const double reach = std::ldexp(first_reach * axis.extent(), doublings);
+        x[j] = std::lerp(std::max(axis.start() - reach, axis.lower()),
+                         std::min(axis.start() + reach, axis.upper()), scatter(scouts_sent_, j));
+        if (axis.discrete()) x[j] = axis.encode(axis.decode(x[j]));
+    }
+    scout_.push_back({std::move(x)});
+    ++scouts_sent_;
+}
+
+bool DirectSearch::beyond_horizon(const Vertex& vertex) const {
+    for (std::size_t j = 0; j < vertex.x.size(); ++j) {
+        const Axis& axis = problem_->space.axis(j);
+        if (!(std::abs(vertex.x[j] - axis.start()) <= horizon * axis.extent())) return true;
+    }
+    return false;
+}
+
+}  // namespace evolvent::direct
