@@ -265,6 +265,12 @@ def test_a_goal_that_falls_for_ever_ends_with_no_optimum(method, n):
 
 
 @pytest.mark.parametrize("method", WALKS)
+def test_a_crawl_down_an_endless_valley_ends_too(method):
+    result = ev.minimize(lambda x: x[0] + x[1] ** 2, None, (), [1, 1], method, 100_000)
+    assert (result.stop_reason, result.optima) == ("exhausted", [])
+
+
+@pytest.mark.parametrize("method", WALKS)
 def test_an_optimum_a_billion_steps_away_is_reached(method):
     result = ev.minimize(lambda x: bowl(x / 1e9), x0=[0, 0], method=method, tolerance=1e-8)
     assert_allclose(result.x, 3e8, rtol=1e-9)

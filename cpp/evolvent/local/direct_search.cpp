@@ -13,6 +13,10 @@ namespace {
 /// This many boxes from the start, the goal is taken to fall for ever.
 constexpr double horizon = 1e20;
 
+/// So it is after this many batches for each coordinate with no narrowing: in an endless valley a
+/// walk may crawl too slowly ever to reach the horizon.
+constexpr std::uint64_t patience = 25'000;
+
 /// For each coordinate: how many scouts there are, and after how many their reach doubles.
 constexpr std::uint64_t scouts = 100;
 constexpr std::uint64_t scouts_per_reach = 4;
@@ -36,7 +40,7 @@ Proposal DirectSearch::ask(double tolerance, std::span<double> point) {
     if (asked_ == 0) {
         converged_ = walk_->size() <= tolerance;
         if (converged_) return {Proposal::converged};
-        if (wanted.empty() || beyond_horizon(wanted.front())) return {Proposal::exhausted};
+        if (wanted.empty() || runs_away(wanted.front())) return {Proposal::exhausted};
     }
     if (asked_ == wanted.size()) return {Proposal::wait};
     std::ranges::copy(wanted[asked_].x, point.begin());
@@ -55,7 +59,8 @@ std::vector<TrialId> DirectSearch::optima() const {
 
 void DirectSearch::transfer(Snapshot& snapshot) {
     snapshot.expect(fingerprint_);
-    snapshot(*walk_, judge_, best_, converged_, asked_, answered_, scouting_, scouts_sent_, scout_);
+    snapshot(*walk_, judge_, best_, converged_, narrowest_, since_narrowest_);
+    snapshot(asked_, answered_, scouting_, scouts_sent_, scout_);
 }
 
 std::span<Vertex> DirectSearch::batch() { return scouting_ ? scout_ : walk_->wanted(); }
@@ -73,6 +78,8 @@ void DirectSearch::conclude_batch() {
         walk_->start_at(scout_.front().x);
     } else {
         walk_->advance(judge_);
+        since_narrowest_ = walk_->size() < narrowest_ ? 0 : since_narrowest_ + 1;
+        narrowest_ = std::min(narrowest_, walk_->size());
     }
 }
 
@@ -94,7 +101,8 @@ void DirectSearch::send_scout() {
     ++scouts_sent_;
 }
 
-bool DirectSearch::beyond_horizon(const Vertex& vertex) const {
+bool DirectSearch::runs_away(const Vertex& vertex) const {
+    if (since_narrowest_ > patience * vertex.x.size()) return true;
     for (std::size_t j = 0; j < vertex.x.size(); ++j) {
         const Axis& axis = problem_->space.axis(j);
         if (!(std::abs(vertex.x[j] - axis.start()) <= horizon * axis.extent())) return true;

@@ -35,7 +35,7 @@ class DirectSearch final : public Method {
     std::span<Vertex> batch();
     void conclude_batch();
     void send_scout();
-    bool beyond_horizon(const Vertex& vertex) const;
+    bool runs_away(const Vertex& vertex) const;
 
     const Problem* problem_;
     std::unique_ptr<Walk> walk_;
@@ -43,6 +43,8 @@ class DirectSearch final : public Method {
     FeasibleFirst judge_;
     TrialId best_ = no_trial;
     bool converged_ = false;
+    double narrowest_ = infinity;
+    std::uint64_t since_narrowest_ = 0;  // batches
 
     std::uint64_t asked_ = 0;  // of this batch
     std::uint64_t answered_ = 0;

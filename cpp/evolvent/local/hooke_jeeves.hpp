@@ -13,8 +13,8 @@ namespace evolvent::direct {
 /// move, and halves the steps when there is none. It wants one point at a time.
 ///
 /// A move that would leave the box ends on the bound. A discrete coordinate moves by whole cells,
-/// at least one, and one without order tries all of its values. After a long march the
-/// steps double, so that the way to a far optimum costs only the logarithm of its length.
+/// at least one, and one without order tries all of its values. After a long march the steps
+/// double, so that a far optimum costs only the logarithm of the distance.
 class HookeJeeves final : public Walk {
   public:
     /// On a discrete coordinate, `start` is the centre of a cell.

@@ -15,8 +15,7 @@ namespace evolvent::direct {
 ///
 /// It keeps its shape at a bound: a vertex outside the box stands for the nearest point within.
 /// At a bound or a limit it may circle a vertex although the way along is downhill. So there it
-/// first looks around, is built anew on the best point found, and halves only if
-/// that is the vertex itself.
+/// looks around first, is built anew on the best point, and halves only if that is the vertex.
 ///
 /// After a long march it doubles, so that a far optimum costs only the logarithm of the distance.
 class RegularSimplex final : public Walk {
@@ -54,7 +53,7 @@ class RegularSimplex final : public Walk {
 
     Point origin_;
     Point edges_;                    // signed, for each coordinate
-    Point halved_at_;                // the last such place where it was hindered, or the start
+    Point halved_at_;                // where `rebuild` last halved it, or the start
     double scale_ = 1;               // the present length of an edge, in first steps
     std::uint64_t reflections_ = 0;  // since the size last changed
     bool hindered_ = false;          // by a bound or a limit, since the last building
