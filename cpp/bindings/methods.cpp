@@ -18,7 +18,7 @@ void bind_methods(py::module_& module) {
         .def(py::init<double>(), "radius"_a);
 
     py::class_<AutoSettings, MethodSettings>(module, "AutoSettings")
-        .def(py::init<int>(), "density"_a);
+        .def(py::init<int, bool>(), "density"_a, "every_root"_a);
 }
 
 }  // namespace evolvent::bindings

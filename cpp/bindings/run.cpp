@@ -60,6 +60,7 @@ void bind_run(py::module_& module) {
         .value("target", StopReason::target)
         .value("max_time", StopReason::max_time)
         .value("exhausted", StopReason::exhausted)
+        .value("diverged", StopReason::diverged)
         .finalize();
 
     py::class_<Run>(module, "Run")

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
         RegularSimplex,
     )
     from evolvent.study.methods.mgags import MGAGS
+    from evolvent.study.methods.surrogate import TrustRegion
     from evolvent.study.minimize import minimize
+    from evolvent.study.roots import find_roots
     from evolvent.study.study import Study
 
     __version__: str
@@ -32,6 +34,8 @@ __all__ = [
     "Real",
     "RegularSimplex",
     "Study",
+    "TrustRegion",
+    "find_roots",
     "minimize",
 ]
 
@@ -49,6 +53,8 @@ _HOMES = {
     "Real": "model.parameters",
     "RegularSimplex": "study.methods.direct",
     "Study": "study.study",
+    "TrustRegion": "study.methods.surrogate",
+    "find_roots": "study.roots",
     "minimize": "study.minimize",
 }
 

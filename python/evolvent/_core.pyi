@@ -53,6 +53,12 @@ class Trials:
 
 class MethodSettings: ...
 
+class AutoSettings(MethodSettings):
+    def __init__(self, density: int, every_root: bool) -> None: ...
+
+class TrustRegionSettings(MethodSettings):
+    def __init__(self, radius: float) -> None: ...
+
 class MgagsSettings(MethodSettings):
     def __init__(self, r: float, r_low: float | None, density: int, penalty: bool) -> None: ...
 
@@ -92,6 +98,7 @@ class StopReason(enum.Enum):
     target = 3
     max_time = 4
     exhausted = 5
+    diverged = 6
 
 class Run:
     def __init__(

@@ -2,191 +2,241 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <cstdio>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <utility>
+#include <vector>
 
 #include "evolvent/global/descents.hpp"
-#include "evolvent/global/mgags.hpp"
+#include "evolvent/global/scouts.hpp"
 #include "evolvent/global/sweep.hpp"
-#include "evolvent/tune.hpp"
 
 namespace evolvent {
 namespace {
 
-enum Lane : std::uint8_t { leading, hopeful, scouting, sweeping, beaten, guessing, lane_count, opening };
+/// The kinds of trial that take turns. The centre of the box opens a search that has no trial.
+enum Lane : std::uint8_t { leading, hopeful, scouting, sweeping, beaten, speculative, opening };
+constexpr std::array lanes{leading, hopeful, scouting, sweeping, beaten, speculative};
 constexpr unsigned lane_shift = 60;
+
+/// A best trial this far from the last, as a share of the box, is news and no mere polish.
+constexpr double news_distance = 0.01;
+
+/// Below these strides the leading descent has found its basin, and has nearly found its floor.
+constexpr double closing_stride = 0.01;
+constexpr double polishing_stride = 3e-4;
+
+/// No lane gets more turns than this for each global trial, so the search stays dense in the box.
+constexpr double largest_weight = 30;
+
+double square(double value) { return value * value; }
 
 class Auto final : public Method {
   public:
-    Auto(const Problem& problem, int density)
-        : archive_(problem),
-          scouts_(problem, MgagsSettings(TUNE(R, 8), TUNE(RLOW, 0) > 0 ? std::optional(TUNE(RLOW, 0)) : std::nullopt, density, false)),
-          seeds_(archive_, static_cast<std::size_t>(TUNE(RIV0, 0) + TUNE(RIVN, 2) * static_cast<double>(problem.space.dimension()))),
-          descents_(archive_, seeds_),
-          sweep_(archive_) {
-        scouts_.room_ = [this](std::span<const double> point) {
-            const auto near = archive_.nearest(point, 1);
-            double room = near.empty() ? 1 : std::sqrt(near[0].squared_distance);
-            const auto n = static_cast<double>(point.size());
-            double wall = 1;
-            for (const double c : point) wall = std::min({wall, c, 1 - c});
-            return std::min(room, TUNE(WALL, 2) * n * wall);
-        };
-    }
-    ~Auto() override {
-        if (TUNE(STATS, 0)) std::printf("lead %5.0f hope %5.0f scout %5.0f sweep %5.0f beaten %5.0f guess %5.0f rough %.2f add %.2f\n", spent_[0], spent_[1], spent_[2], spent_[3], spent_[4], spent_[5], sweep_.roughness(), sweep_.additivity());
-    }
+    Auto(const Problem& problem, const AutoSettings& settings)
+        : every_root_(settings.every_root),
+          dimension_(static_cast<double>(problem.space.dimension())),
+          archive_(problem),
+          scouts_(archive_, settings.density),
+          seeds_(archive_),
+          descents_(archive_, seeds_, every_root_),
+          sweep_(archive_) {}
 
-    Proposal ask(double tolerance, std::span<double> point) override {
-        (void)tolerance;
-        if (archive_.best() == no_trial && !std::exchange(opened_, true)) {
-            std::ranges::fill(point, 0.5);
-            return {Proposal::point, Ticket{opening} << lane_shift};
-        }
-        follow_up();
-        std::array<Lane, lane_count> order{leading, hopeful, scouting, sweeping, beaten, guessing};
-        std::array<double, lane_count> due{};
-        for (const Lane lane : order) due[lane] = served_[lane] + (1 / weight(lane));
-        std::ranges::stable_sort(order, {}, [&](Lane lane) { return due[lane]; });
-        for (const Lane lane : order) {
-            if (const auto ticket = ask_lane(lane, point)) {
-                clock_ = served_[lane] = std::max(due[lane], clock_ - 1 / weight(lane));
-                for (const Lane idle : order) {
-                    if (idle == lane) break;
-                    served_[idle] = clock_;
-                }
-                ++barren_[lane];
-                ++spent_[lane];
-                return {Proposal::point, (Ticket{lane} << lane_shift) | *ticket};
-            }
-        }
-        return {Proposal::wait};
-    }
-
-    void tell(Ticket ticket, TrialId trial) override {
-        const auto lane = static_cast<Lane>(ticket >> lane_shift);
-        ticket &= low_bits(lane_shift);
-        const TrialId before = archive_.best();
-        const bool fresh = archive_.add(trial);
-        if (TUNE(TRACE, 0)) std::printf("trial %u lane %d value %.8g%s\n", trial, lane, archive_.standing(trial).value, trial == archive_.best() ? " *" : "");
-        if (fresh && lane != scouting) scouts_.adopt({&trial, 1});
-        if (archive_.best() != before) {
-            finder_ = lane;
-            if (lane < lane_count && before != no_trial && archive_.distance(before, archive_.best()) > TUNE(NEWS, 0.01)) barren_[lane] = 0;
-            found_at_ = lane < lane_count ? spent_[lane] : 0;
-        }
-        switch (lane) {
-            case scouting:
-                scouts_.tell(ticket, trial);
-                if (archive_.standing(trial).index == Archive::feasible) scouted_.push_back(archive_.standing(trial).value);
-                if (spent_[scouting] >= retune_at_) {
-                    retune_at_ = spent_[scouting] * 1.25 + 1;
-                    const auto n = static_cast<double>(archive_.space().dimension());
-                    std::ranges::sort(scouted_);
-                    const auto quantile = [&](double share, double otherwise) { return share <= 0 || share >= 1 || scouted_.size() < 8 ? otherwise : scouted_[static_cast<std::size_t>(share * static_cast<double>(scouted_.size()))]; };
-                    scouts_.retune(std::max(TUNE(RMIN, 3), TUNE(RC, 0.6) * std::pow(spent_[scouting], 1 / n)), quantile(TUNE(QLO, 0.1), -1e280), quantile(TUNE(QHI, 1), 1e280));
-                }
-                [[fallthrough]];
-            case opening:
-                if (fresh) seeds_.add({&trial, 1});
-                break;
-            case sweeping:
-                sweep_.tell(ticket, trial);
-                break;
-            default:
-                descents_.tell(ticket, trial);
-        }
-    }
-
-    void adopt(std::span<const TrialId> trials) override {
-        for (const TrialId trial : trials) archive_.add(trial);
-        scouts_.adopt(trials);
-        seeds_.add(trials);
-    }
-
+    Proposal ask(double tolerance, std::span<double> point) override;
+    void tell(Ticket ticket, TrialId trial) override;
+    void adopt(std::span<const TrialId> trials) override;
     bool global() const override { return true; }
-    std::vector<TrialId> optima() const override { return descents_.optima(); }
-    void transfer(Snapshot& snapshot) override { snapshot(archive_, scouts_, seeds_, descents_, sweep_); }
+    std::vector<TrialId> optima() const override;
+    void transfer(Snapshot& snapshot) override;
 
   private:
-    void follow_up() {
-        const TrialId best = archive_.best();
-        if (best == followed_ || best == no_trial || archive_.standing(best).index == Archive::failed) return;
-        const auto n = static_cast<double>(archive_.space().dimension());
-        double radius = std::clamp(TUNE(SEEDR, 0.25) * seeds_.spacing(best), TUNE(SEEDMIN, 0.005), TUNE(SEEDMAX, 0.12));
-        if (finder_ == sweeping) {
-            if (spent_[finder_] - found_at_ < TUNE(SWWAIT, 4) * n && weight(finder_) > 0.5) return;
-            radius = std::min(radius, TUNE(FOLLOWR, 0.03));
-        }
-        followed_ = best;
-        if (!descents_.holds(best)) descents_.start(best, radius);
-    }
+    struct Account {
+        double served = 0;  // the time of its last turn
+        double barren = 0;  // its trials since its last news
+        double idle = 0;    // its trials since it last found a best one
+    };
 
-    double weight(Lane lane) const {
-        const auto n = static_cast<double>(archive_.space().dimension());
-        const auto fading = [&](double patience) { return 1 / (1 + std::pow(barren_[lane] / patience, 2)); };
-        const double rough = std::min(1.0, std::pow(sweep_.roughness() / TUNE(ROUGH1, 0.15), 2));
-        const double age = std::min(1.0, std::pow(static_cast<double>(archive_.trials().size()) / TUNE(AGE, 80), 2));
-        switch (lane) {
-            case leading:
-                return descents_.leading_reach() > TUNE(POLISH, 0.01) ? TUNE(WLEAD, 0.6) * n * n : descents_.leading_reach() > TUNE(POLISH2, 3e-4) ? TUNE(WPOL, 0.5) * n * n * age : TUNE(WPOL2, 0.05) * n * n * age;
-            case hopeful:
-                return TUNE(WHOPE, 1.5) * n / (1 + barren_[lane] / (TUNE(PHOPE, 30) * n * n));
-            case sweeping:
-                return 1e-3 + TUNE(WSWEEP, 1) * std::pow(n - 1, TUNE(SWPOW, 1)) * age * std::max(rough, TUNE(SWMIN, 0.1)) * (sweep_.additivity() > 0.4 ? TUNE(WADD, 3) : TUNE(WNONADD, 0.3)) * fading(TUNE(PSWEEP, 15) * n);
-            case guessing:
-                return 1e-3 + (TUNE(WG, 0.03) * n * n * age + TUNE(WGI, 1) * n * (1 - (static_cast<double>(scouted_.size()) + 1) / (spent_[scouting] + 1))) * fading(TUNE(PG, 60) * n);
-            case beaten:
-                return TUNE(WBEATEN, 0.03) * n;
-            default:
-                return 1;
-        }
-    }
+    bool settled(double tolerance) const;
+    void follow_the_best();
+    double weight(Lane lane) const;
+    std::optional<Ticket> ask_lane(Lane lane, std::span<double> point);
+    void credit(Lane lane, TrialId former_best);
 
-    std::optional<Ticket> ask_lane(Lane lane, std::span<double> point) {
-        const bool busy = descents_.leading_reach() > TUNE(POLISH, 0.01);
-        switch (lane) {
-            case leading:
-                return descents_.ask(Prospect::leading, point);
-            case hopeful:
-                if (busy && TUNE(BUSYH, 0)) return std::nullopt;
-                return descents_.ask(Prospect::hopeful, point);
-            case guessing:
-                if (busy) return std::nullopt;
-                return descents_.ask(Prospect::speculative, point);
-            case beaten:
-                return descents_.ask(Prospect::beaten, point);
-            case sweeping:
-                if (busy) return std::nullopt;
-                return sweep_.ask(point);
-            default:
-                const Proposal proposal = scouts_.ask(0, point);
-                return proposal.kind == Proposal::point ? std::optional(proposal.ticket) : std::nullopt;
-        }
-    }
-
+    bool every_root_;
+    double dimension_;
     Archive archive_;
-    Mgags scouts_;
+    Scouts scouts_;
     Seeds seeds_;
     Descents descents_;
     Sweep sweep_;
-    double retune_at_ = 0;
-    std::vector<double> scouted_;
+
+    std::array<Account, opening + 1> accounts_{};
+    double time_ = 0;
     bool opened_ = false;
-    double clock_ = 0;
-    std::array<double, lane_count> served_{};
-    std::array<double, lane_count> barren_{};
-    std::array<double, lane_count> spent_{};
-    Lane finder_ = opening;
-    double found_at_ = 0;
+    Lane finder_ = opening;  // of the best trial
     TrialId followed_ = no_trial;
+    std::size_t news_at_ = 0;  // the archive's size at the last news
+    std::size_t open_ = 0;     // questions
 };
+
+/// A lane's turns are 1 / weight apart in a time of their own, and the earliest goes first.
+Proposal Auto::ask(double tolerance, std::span<double> point) {
+    if (settled(tolerance)) return {Proposal::converged};
+    if (archive_.size() == 0 && !std::exchange(opened_, true)) {
+        std::ranges::fill(point, 0.5);
+        ++open_;
+        return {Proposal::point, Ticket{opening} << lane_shift};
+    }
+    follow_the_best();
+    std::array<std::pair<double, Lane>, lanes.size()> turns;
+    for (const Lane lane : lanes) {
+        const double interval = 1 / std::clamp(weight(lane), 1e-3, largest_weight);
+        turns[lane] = {std::max(accounts_[lane].served + interval, time_ - interval), lane};
+    }
+    std::ranges::sort(turns);
+    for (std::size_t i = 0; i < turns.size(); ++i) {
+        const auto [due, lane] = turns[i];
+        const auto ticket = ask_lane(lane, point);
+        if (!ticket) continue;
+        // A lane that has nothing to ask saves up no turns.
+        time_ = due;
+        for (std::size_t k = 0; k <= i; ++k) accounts_[turns[k].second].served = due;
+        ++accounts_[lane].barren;
+        ++accounts_[lane].idle;
+        ++open_;
+        return {Proposal::point, (Ticket{lane} << lane_shift) | *ticket};
+    }
+    return {open_ > 0 ? Proposal::wait : Proposal::exhausted};
+}
+
+bool Auto::settled(double tolerance) const {
+    const auto since_news = static_cast<double>(archive_.size() - news_at_);
+    return since_news >= std::max(static_cast<double>(news_at_), 100 * dimension_) &&
+           followed_ == archive_.best() && descents_.leading_stride() < tolerance;
+}
+
+/// The best trial always gets a descent, but a sweep that keeps finding better ones may finish.
+void Auto::follow_the_best() {
+    const TrialId best = archive_.best();
+    if (best == followed_) return;
+    const bool swept = finder_ == sweeping;
+    if (swept && accounts_[sweeping].idle < 4 * dimension_ && weight(sweeping) > 0.5) return;
+    followed_ = best;
+    descents_.follow(best, std::min(seeds_.radius_at(best), swept ? 0.03 : 1.0));
+}
+
+/// Turns for each global trial. Those are worth less in more dimensions, so the weights grow with
+/// N. A lane that brings no news fades, but never stops.
+double Auto::weight(Lane lane) const {
+    const double n = dimension_;
+    const double barren = accounts_[lane].barren;
+    const auto fading = [&](double patience) { return 1 / (1 + square(barren / patience)); };
+    // Early on, the best basin is seldom the last one, and work spent on it is mostly lost.
+    const double maturity = std::min(1.0, square(static_cast<double>(archive_.size()) / 80));
+    switch (lane) {
+        case leading: {
+            const double stride = descents_.leading_stride();
+            if (stride > closing_stride || every_root_) return 0.6 * n * n;
+            return (stride > polishing_stride ? 0.5 : 0.05) * n * n * maturity;
+        }
+        case hopeful:
+            return 1.5 * n / (1 + (barren / (30 * n * n)));
+        case sweeping: {
+            const double rough = std::clamp(square(sweep_.roughness() / 0.15), 0.1, 1.0);
+            return (n - 1) * maturity * rough * (sweep_.additive() ? 3 : 0.3) * fading(15 * n);
+        }
+        case beaten:
+            return 0.03 * n;
+        case speculative:
+            // Infeasible trials say nothing of the goal, so seeds alone would miss its basins.
+            return ((0.005 * n * n * maturity) + (1.5 * n * scouts_.miss_rate())) * fading(60 * n);
+        default:
+            return 1;
+    }
+}
+
+std::optional<Ticket> Auto::ask_lane(Lane lane, std::span<double> point) {
+    // Work around the best trial waits until that has stopped moving.
+    const bool moving = descents_.leading_stride() > closing_stride;
+    switch (lane) {
+        case leading:
+            return descents_.ask(Prospect::leading, point);
+        case hopeful:
+            return descents_.ask(Prospect::hopeful, point);
+        case beaten:
+            return descents_.ask(Prospect::beaten, point);
+        case speculative:
+            return moving ? std::nullopt : descents_.ask(Prospect::speculative, point);
+        case sweeping:
+            return moving || every_root_ ? std::nullopt : sweep_.ask(point);
+        default:
+            return scouts_.ask(point);
+    }
+}
+
+void Auto::tell(Ticket ticket, TrialId trial) {
+    const auto lane = static_cast<Lane>(ticket >> lane_shift);
+    ticket &= low_bits(lane_shift);
+    --open_;
+    const TrialId former_best = archive_.best();
+    const bool fresh = archive_.add(trial);
+    credit(lane, former_best);
+    if (lane == scouting) {
+        scouts_.tell(ticket, trial);
+    } else if (fresh) {
+        scouts_.notice(trial);
+    }
+    if (lane == scouting || lane == opening) {
+        if (fresh) seeds_.add({&trial, 1});
+    } else if (lane == sweeping) {
+        sweep_.tell(ticket, trial);
+    } else {
+        descents_.tell(ticket, trial);
+    }
+}
+
+void Auto::adopt(std::span<const TrialId> trials) {
+    const TrialId former_best = archive_.best();
+    for (const TrialId trial : trials) archive_.add(trial);
+    credit(opening, former_best);
+    scouts_.adopt(trials);
+    seeds_.add(trials);
+    // A lone trial from outside is a start, or a design that someone believes in.
+    if (trials.size() == 1 && !archive_.is(Archive::failed, trials[0])) {
+        descents_.follow(trials[0], seeds_.radius_at(trials[0]));
+    }
+}
+
+void Auto::credit(Lane lane, TrialId former_best) {
+    if (archive_.best() == former_best) return;
+    finder_ = lane;
+    accounts_[lane].idle = 0;
+    if (former_best == no_trial ||
+        archive_.distance(former_best, archive_.best()) > news_distance) {
+        accounts_[lane].barren = 0;
+        news_at_ = archive_.size();
+    }
+}
+
+std::vector<TrialId> Auto::optima() const {
+    std::vector<TrialId> found = descents_.optima();
+    if (!every_root_) {
+        std::erase_if(found, [&](TrialId trial) { return !archive_.is(Archive::feasible, trial); });
+    }
+    return found;
+}
+
+void Auto::transfer(Snapshot& snapshot) {
+    snapshot.expect(every_root_);
+    snapshot(archive_, scouts_, seeds_, descents_, sweep_);
+    snapshot(accounts_, time_, opened_, finder_, followed_, news_at_, open_);
+}
 
 }  // namespace
 
 std::unique_ptr<Method> AutoSettings::make(const Problem& problem) const {
-    return std::make_unique<Auto>(problem, density);
+    return std::make_unique<Auto>(problem, *this);
 }
 
 }  // namespace evolvent

@@ -42,6 +42,7 @@ class Characteristics {
     /// Call for that node itself.
     void note(const Node& node);
 
+    /// Changes r. Call `reset` next.
     void set_reliability(double r) { reliabilities_[0] = r; }
 
     /// Starts over from the segment, in place of very many of the calls above.

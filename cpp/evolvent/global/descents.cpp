@@ -1,91 +1,114 @@
 #include "evolvent/global/descents.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <cstdio>
+#include <cstddef>
+#include <functional>
+#include <utility>
 
-#include "evolvent/tune.hpp"
-#include "evolvent/run/hash.hpp"
+#include "evolvent/local/polls.hpp"
 
 namespace evolvent {
 namespace {
 
+/// A ticket is a descent's number and its own ticket. Number 0 is a start that has to be tried
+/// first: a hop of one of these lengths, or after them a poll.
 constexpr unsigned number_shift = 32;
-constexpr Ticket poll_ticket = 0;
+constexpr std::array hop_lengths{0.3, 0.12, 0.048};
+constexpr Ticket poll_ticket = hop_lengths.size();
+
+/// The reach at which a beaten descent ends, and at which any does.
+constexpr double rough_tolerance = 1e-3;
+constexpr double fine_tolerance = 1e-9;
+
+/// A descent is beaten if it would need this many steps at its present pace to overtake the best.
+constexpr double patience = 10;
+constexpr std::ptrdiff_t most_beaten = 10;
 
 }  // namespace
 
-void Descents::start(TrialId trial, double radius, bool hold_discrete, bool speculative) {
-    seeds_->add_spent(trial);
-    if (TUNE(TRACE, 0)) std::printf("start %u at %u radius %.3g\n", next_number_, trial, radius);
-    running_.push_back({next_number_++, Descent(*archive_, trial, radius, hold_discrete), speculative});
+Descents::Descents(const Archive& archive, Seeds& seeds, bool every_root)
+    : archive_(&archive),
+      seeds_(&seeds),
+      every_root_(every_root),
+      apart_(every_root ? 1e-5 : 2 * rough_tolerance) {}
+
+void Descents::follow(TrialId trial, double radius) {
+    const auto holds = [&](const Running& each) { return each.descent.best() == trial; };
+    if (std::ranges::any_of(running_, holds) || std::ranges::count(ends_, trial) > 0) return;
+    start(Descent(*archive_, trial, radius), false);
+}
+
+void Descents::start(Descent descent, bool speculative) {
+    // The beaten wait long for their turns, so only the best of them are kept.
+    auto worst = running_.end();
+    std::ptrdiff_t beaten = 0;
+    for (auto each = running_.begin(); each != running_.end(); ++each) {
+        if (prospect_of(*each) != Prospect::beaten) continue;
+        if (beaten++ == 0 || archive_->beats(worst->descent.best(), each->descent.best())) {
+            worst = each;
+        }
+    }
+    if (beaten > most_beaten) running_.erase(worst);
+    seeds_->add_spent(descent.best());
+    running_.push_back({++started_, speculative, std::move(descent)});
 }
 
 std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) {
+    if (archive_->best() == no_trial) return std::nullopt;
+    const bool speculative = prospect == Prospect::speculative;
     for (;;) {
         if (const auto ticket = ask_running(prospect, false, point)) return ticket;
-        if (prospect == Prospect::speculative && archive_->best() != no_trial) {
-            const auto kind = guesses_++ % 3;
-            if (((static_cast<unsigned>(TUNE(KINDS, 7)) >> kind) & 1U) == 0) continue;
-            drop_the_worst();
-            if (kind == 1 && archive_->problem().statement.limit_count() == 0) continue;
-            if (kind == 2) {
-                hop_ = TUNE(HOP, 0.3) * std::pow(TUNE(HOPQ, 0.4), static_cast<double>(hops_++ % 3));
-                Vector direction(point.size());
-                for (Index j = 0; j < direction.size(); ++j) direction[j] = static_cast<double>(mix(mix(1, hops_), j) >> 11U) * 0x1p-53 - 0.5;
-                direction *= hop_ / direction.norm();
-                for (Index j = 0; j < direction.size(); ++j) point[j] = 1 - std::abs(1 - std::abs(archive_->point(archive_->best())[j] + direction[j]));
-                return 1;
-            }
-            const auto seed = seeds_->runner_up(kind == 1);
-            if (!seed) break;
-            start(seed->trial, std::clamp(TUNE(SEEDR, 0.25) * seed->radius, TUNE(SEEDMIN, 0.005), TUNE(SEEDMAX, 0.12)), false, true);
-            continue;
-        }
-        if (prospect != Prospect::hopeful) break;
-        if (!polls_.empty()) {
+        if (prospect == Prospect::hopeful && !polls_.empty()) {
             std::ranges::copy(polls_.back(), point.begin());
             polls_.pop_back();
             return poll_ticket;
         }
-        const auto seed = seeds_->next();
-        if (!seed) break;
-        drop_the_worst();
-        start(seed->trial, std::clamp(TUNE(SEEDR, 0.25) * seed->radius, TUNE(SEEDMIN, 0.005), TUNE(SEEDMAX, 0.12)));
+        if (speculative && !every_root_ && ++guesses_ % 2 == 0) {
+            const Ticket kind = guesses_ / 2 % hop_lengths.size();
+            const auto best = archive_->point(archive_->best());
+            hop(archive_->space(), best, hop_lengths[kind], guesses_, point);
+            return kind;
+        }
+        std::optional<TrialId> seed;
+        if (prospect == Prospect::hopeful) seed = seeds_->next();
+        if (speculative) seed = seeds_->runner_up();
+        // Several points for one descent are worth less than one each for several.
+        if (!seed) return ask_running(prospect, true, point);
+        start(Descent(*archive_, *seed, seeds_->radius_at(*seed)), speculative);
     }
-    return ask_running(prospect, true, point);
 }
 
-std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting, std::span<double> point) {
-    std::vector<std::uint32_t> passed;
-    for (;;) {
-        auto chosen = running_.end();
-        for (auto each = running_.begin(); each != running_.end(); ++each) {
-            if (each->descent.waiting() != waiting || prospect_of(*each) != prospect) continue;
-            if (std::ranges::find(passed, each->number) != passed.end()) continue;
-            if (chosen == running_.end() || archive_->beats(each->descent.best(), chosen->descent.best())) chosen = each;
-        }
-        if (chosen == running_.end()) return std::nullopt;
-        const double tolerance = prospect == Prospect::beaten ? TUNE(ROUGH, 1e-3) : TUNE(FINE, 1e-9);
-        const Proposal proposal = chosen->descent.ask(*archive_, tolerance, point);
-        if (proposal.kind == Proposal::point) {
-            return (Ticket{chosen->number} << number_shift) | proposal.ticket;
-        }
-        if (proposal.kind == Proposal::wait) {
-            passed.push_back(chosen->number);
-        } else {
-            finish(chosen);
+std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting,
+                                            std::span<double> point) {
+    std::vector<std::pair<TrialId, std::uint32_t>> order;
+    for (const Running& each : running_) {
+        if (each.descent.waiting() == waiting && prospect_of(each) == prospect) {
+            order.emplace_back(each.descent.best(), each.number);
         }
     }
+    std::ranges::stable_sort(order, std::bind_front(&Archive::beats, archive_),
+                             [](const auto& entry) { return entry.first; });
+    const double tolerance = prospect == Prospect::beaten ? rough_tolerance : fine_tolerance;
+    for (const auto& [best, number] : order) {
+        const auto running = std::ranges::find(running_, number, &Running::number);
+        const auto [kind, ticket] = running->descent.ask(*archive_, tolerance, point);
+        if (kind == Proposal::point) return (Ticket{number} << number_shift) | ticket;
+        if (kind != Proposal::wait) finish(running);
+    }
+    return std::nullopt;
 }
 
 void Descents::tell(Ticket ticket, TrialId trial) {
-    if (ticket == 1) {
-        if (archive_->standing(trial).index != Archive::failed) start(trial, hop_ * TUNE(HOPR, 0.3), false, true);
-        return;
-    }
-    if (ticket == poll_ticket) {
-        if (archive_->standing(trial).index != Archive::failed && std::isinf(archive_->space().size())) start(trial, 0.1, true);
+    if (ticket <= poll_ticket) {
+        if (archive_->is(Archive::failed, trial)) return;
+        if (ticket < poll_ticket) {
+            start(Descent(*archive_, trial, 0.3 * hop_lengths[ticket]), true);
+        } else if (std::isinf(archive_->space().size())) {
+            // A discrete neighbour is judged after the continuous parameters have adapted to it.
+            start(Descent(*archive_, trial, 0.1, Descent::Axes::continuous), false);
+        }
         return;
     }
     const auto running = std::ranges::find(running_, ticket >> number_shift, &Running::number);
@@ -98,12 +121,7 @@ void Descents::tell(Ticket ticket, TrialId trial) {
     }
 }
 
-bool Descents::holds(TrialId trial) const {
-    return std::ranges::find(optima_, trial) != optima_.end() ||
-           std::ranges::any_of(running_, [&](const Running& each) { return each.descent.best() == trial; });
-}
-
-double Descents::leading_reach() const {
+double Descents::leading_stride() const {
     for (const Running& each : running_) {
         if (each.descent.best() == archive_->best()) return each.descent.stride();
     }
@@ -111,8 +129,13 @@ double Descents::leading_reach() const {
 }
 
 std::vector<TrialId> Descents::optima() const {
-    std::vector<TrialId> found = optima_;
-    std::ranges::stable_sort(found, [&](TrialId a, TrialId b) { return archive_->beats(a, b); });
+    std::vector<TrialId> found = ends_;
+    for (const Running& each : running_) {
+        if (each.descent.stride() < rough_tolerance) record(each.descent.best(), found);
+    }
+    if (archive_->best() != no_trial) record(archive_->best(), found);
+    std::ranges::sort(found);
+    std::ranges::stable_sort(found, std::bind_front(&Archive::beats, archive_));
     return found;
 }
 
@@ -123,62 +146,48 @@ Prospect Descents::prospect_of(const Running& running) const {
     if (leads && best.index == Archive::feasible) return Prospect::leading;
     double gap = descent.shortfall();
     if (best.index == Archive::feasible) gap += descent.goal() - best.value;
-    if (descent.steps() >= TUNE(MINSTEPS, 2) && gap > TUNE(HOPE, 10) * descent.pace()) return Prospect::beaten;
-    return leads ? Prospect::leading : running.speculative ? Prospect::speculative : Prospect::hopeful;
+    if (descent.steps() >= 2 && gap > patience * descent.pace()) return Prospect::beaten;
+    if (leads) return Prospect::leading;
+    return running.speculative ? Prospect::speculative : Prospect::hopeful;
 }
 
-bool Descents::near(TrialId a, TrialId b, double distance) const {
-    if (archive_->distance(a, b) >= distance) return false;
+/// Trials that differ in a discrete parameter are never near.
+bool Descents::near(TrialId trial, TrialId other, double distance) const {
+    if (archive_->distance(trial, other) >= distance) return false;
     for (std::size_t j = 0; j < archive_->space().dimension(); ++j) {
-        if (archive_->space().axis(j).discrete() && archive_->point(a)[j] != archive_->point(b)[j]) return false;
+        const bool differs = archive_->point(trial)[j] != archive_->point(other)[j];
+        if (differs && archive_->space().axis(j).discrete()) return false;
     }
     return true;
 }
 
 bool Descents::joins_another(const Descent& descent) const {
     if (descent.steps() == 0) return false;
-    const double close = std::max(TUNE(JOIN, 1) * descent.reach(archive_->space()), TUNE(JOINMIN, 1e-3));
+    // Near a root the steps shrink fast, and show well whether it is the known one.
+    const double close =
+        every_root_ ? 0.1 * descent.stride() : 0.3 * descent.reach(archive_->space());
     const auto joins = [&](TrialId other) {
-        return near(descent.centre(), other, close) && archive_->beats(other, descent.best()) && archive_->beats(other, descent.centre());
+        return near(descent.centre(), other, std::max(close, apart_ / 2)) &&
+               archive_->beats(other, descent.best());
     };
-    return std::ranges::any_of(optima_, joins) ||
-           std::ranges::any_of(running_, [&](const Running& each) { return &each.descent != &descent && joins(each.descent.best()); });
+    const auto best_of = [](const Running& each) { return each.descent.best(); };
+    return std::ranges::any_of(ends_, joins) || std::ranges::any_of(running_, joins, best_of);
+}
+
+/// Of ends that are one, the best stays.
+void Descents::record(TrialId end, std::vector<TrialId>& ends) const {
+    const auto same = [&](TrialId other) { return near(end, other, apart_); };
+    std::erase_if(ends, [&](TrialId other) { return same(other) && archive_->beats(end, other); });
+    if (std::ranges::none_of(ends, same)) ends.push_back(end);
 }
 
 void Descents::finish(Iterator running) {
     const TrialId end = running->descent.best();
-    if (TUNE(TRACE, 0)) std::printf("finish %u at %u\n", running->number, end);
     running_.erase(running);
     seeds_->add_spent(end);
-    std::erase_if(optima_, [&](TrialId other) { return near(end, other, 2e-3) && !archive_->beats(other, end); });
-    if (std::ranges::none_of(optima_, [&](TrialId other) { return near(end, other, 2e-3); })) optima_.push_back(end);
-    if (end == archive_->best()) plan_polls(end);
-}
-
-void Descents::drop_the_worst() {
-    auto worst = running_.end();
-    int count = 0;
-    for (auto each = running_.begin(); each != running_.end(); ++each) {
-        if (prospect_of(*each) != Prospect::beaten) continue;
-        ++count;
-        if (worst == running_.end() || archive_->beats(worst->descent.best(), each->descent.best())) worst = each;
-    }
-    if (count > 10) running_.erase(worst);
-}
-
-void Descents::plan_polls(TrialId optimum) {
-    polls_.clear();
-    const auto centre = archive_->point(optimum);
-    for (std::size_t j = 0; j < centre.size(); ++j) {
-        const Axis& axis = archive_->space().axis(j);
-        if (!axis.discrete()) continue;
-        const int furthest = axis.ordered() ? 1 : static_cast<int>(axis.count());
-        for (int steps = -furthest; steps <= furthest; ++steps) {
-            const double coordinate = centre[j] + (steps * axis.step());
-            if (steps == 0 || coordinate < 0 || coordinate > 1) continue;
-            polls_.emplace_back(centre.begin(), centre.end())[j] = coordinate;
-        }
-    }
+    record(end, ends_);
+    if (end == archive_->best())
+        polls_ = discrete_neighbours(archive_->space(), archive_->point(end));
 }
 
 }  // namespace evolvent

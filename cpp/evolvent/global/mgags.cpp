@@ -4,7 +4,6 @@
 #include <cmath>
 #include <stdexcept>
 #include <utility>
-#include "evolvent/tune.hpp"
 
 namespace evolvent {
 namespace {
@@ -33,12 +32,14 @@ std::unique_ptr<Method> MgagsSettings::make(const Problem& problem) const {
     return std::make_unique<Mgags>(problem, *this);
 }
 
-Mgags::Mgags(const Problem& problem, MgagsSettings settings)
+Mgags::Mgags(const Problem& problem, MgagsSettings settings, const Guide* guide)
     : problem_(&problem),
       settings_(std::move(settings)),
+      guide_(guide),
+      r_(settings_.r),
       curve_(static_cast<int>(problem.space.dimension()), settings_.density),
       segment_(curve_),
-      characteristics_(segment_, curve_.dimension(), problem.statement.feasible_index(),
+      characteristics_(segment_, curve_.dimension(), guide ? 2 : problem.statement.feasible_index(),
                        reliabilities(settings_)),
       position_(curve_.words()),
       point_(curve_.dimension()) {
@@ -57,18 +58,7 @@ Proposal Mgags::ask(double tolerance, std::span<double> point) {
         if (!split) return {waiting_.empty() ? Proposal::exhausted : Proposal::wait};
         const Node& left = segment_[split->left];
         if (left.rho < tolerance) return {Proposal::converged};
-        if (room_ && TUNE(CAND, 4) > 0) {
-            double roomiest = -1;
-            for (int i = 0; i < TUNE(CAND, 4); ++i) {
-                const double share = 0.5 + TUNE(SPAN, 0.6) * ((i + 0.382) / TUNE(CAND, 4) - 0.5);
-                interpolate(segment_.position(split->left), segment_.position(left.next), share, position_);
-                curve_.point(position_, point);
-                if (const double room = room_(point); room > roomiest) {
-                    roomiest = room;
-                    split->share = share;
-                }
-            }
-        }
+        if (guide_ != nullptr) split->share = roomiest_share(split->left);
         interpolate(segment_.position(split->left), segment_.position(left.next), split->share,
                     position_);
         node = split_at(split->left, position_);
@@ -102,21 +92,19 @@ void Mgags::adopt(std::span<const TrialId> trials) {
     update_penalty(trials.back());
 }
 
-void Mgags::retune(double r, double floor, double ceiling) {
-    floor_ = floor;
-    ceiling_ = ceiling;
-    characteristics_.set_reliability(r);
-    for (NodeId node = 0; node < segment_.size(); ++node) {
-        if (segment_[node].answered()) assign(node, segment_[node].trial);
-    }
+void Mgags::transfer(Snapshot& snapshot) {
+    snapshot.expect(settings_.r, settings_.r_low.value_or(0), settings_.density, settings_.penalty);
+    snapshot(segment_, ends_asked_, waiting_, r_);
+    if (penalty_) snapshot(*penalty_);
+    if (!snapshot.reading()) return;
+    characteristics_.set_reliability(r_);
     characteristics_.reset();
 }
 
-void Mgags::transfer(Snapshot& snapshot) {
-    snapshot.expect(settings_.r, settings_.r_low.value_or(0), settings_.density, settings_.penalty);
-    snapshot(segment_, ends_asked_, waiting_);
-    if (penalty_) snapshot(*penalty_);
-    if (snapshot.reading()) characteristics_.reset();
+void Mgags::retune(double r) {
+    r_ = r;
+    characteristics_.set_reliability(r);
+    rescore();
 }
 
 std::optional<Split> Mgags::widest_waiting() const {
@@ -130,23 +118,42 @@ std::optional<Split> Mgags::widest_waiting() const {
     return widest;
 }
 
+/// The middles of intervals fall on the corners of cells, which the curve passes up to 2^N times.
+/// So the rule of the paper, with a large r, tries many points that nearly coincide.
+double Mgags::roomiest_share(NodeId left) {
+    double most_room = -1;
+    double roomiest = 0.5;
+    for (const double share : {0.2573, 0.4073, 0.5573, 0.7073}) {
+        interpolate(segment_.position(left), segment_.position(segment_[left].next), share,
+                    position_);
+        curve_.point(position_, point_);
+        if (const double room = guide_->room(point_); room > most_room) {
+            most_room = room;
+            roomiest = share;
+        }
+    }
+    return roomiest;
+}
+
+Score Mgags::score(TrialId trial) const {
+    return guide_ != nullptr ? guide_->score(trial) : problem_->score(trial);
+}
+
 NodeId Mgags::split_at(NodeId left, ConstPosition position) {
     characteristics_.withdraw(left);
     return segment_.insert(left, position);
 }
 
 bool Mgags::improves(const Node& node, TrialId trial) const {
-    return !node.answered() || problem_->score(trial).beats(problem_->score(node.trial));
+    return !node.answered() || score(trial).beats(score(node.trial));
 }
 
 void Mgags::assign(NodeId node, TrialId trial) {
-    Score score = problem_->score(trial);
-    if (penalty_ && score.index > 0) score = {1, penalty_->value(trial)};
+    Score own = score(trial);
+    if (penalty_ && own.index > 0) own = {1, penalty_->value(trial)};
     // Written so that a NaN, from an overflow in the penalty, becomes the largest value too.
-    score.value =
-        score.value < largest_value ? std::max(score.value, -largest_value) : largest_value;
-    if (score.index == problem_->statement.feasible_index()) score.value = std::clamp(score.value, floor_, ceiling_);
-    segment_.assign(node, trial, score);
+    own.value = own.value < largest_value ? std::max(own.value, -largest_value) : largest_value;
+    segment_.assign(node, trial, own);
 }
 
 void Mgags::answer(NodeId node, TrialId trial) {
@@ -196,7 +203,10 @@ void Mgags::place(TrialId trial, Position position) {
 }
 
 void Mgags::update_penalty(TrialId latest) {
-    if (!penalty_ || !penalty_->update(latest + 1)) return;
+    if (penalty_ && penalty_->update(latest + 1)) rescore();
+}
+
+void Mgags::rescore() {
     for (NodeId node = 0; node < segment_.size(); ++node) {
         if (segment_[node].answered()) assign(node, segment_[node].trial);
     }

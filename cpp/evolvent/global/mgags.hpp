@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -29,24 +28,39 @@ struct MgagsSettings final : MethodSettings {
     bool penalty;                 ///< limits by the penalty, else by the index method
 };
 
+/// Steers MGAGS where it explores for another method, and need not converge.
+class Guide {
+  public:
+    virtual ~Guide() = default;
+
+    /// Stands in for the statement's score. The index must be 0, 1 or 2.
+    virtual Score score(TrialId trial) const = 0;
+
+    /// Of a few points in the chosen interval, the one with the most room is tried.
+    virtual double room(std::span<const double> point) const = 0;
+};
+
 /// Tries the two ends of the curve, then keeps splitting the most promising interval.
 ///
 /// An interval that waits for an answer is split only when there is no other. A cell holds the best
 /// of the trials that fall in it. The tolerance is met when the chosen interval's rho is below it.
 class Mgags final : public Method {
   public:
-    Mgags(const Problem& problem, MgagsSettings settings);
+    Mgags(const Problem& problem, MgagsSettings settings, const Guide* guide = nullptr);
 
     Proposal ask(double tolerance, std::span<double> point) override;
     void tell(Ticket ticket, TrialId trial) override;
     void adopt(std::span<const TrialId> trials) override;
-    std::function<double(std::span<const double>)> room_;
-    void retune(double r, double floor, double ceiling);
     bool global() const override { return true; }
     void transfer(Snapshot& snapshot) override;
 
+    /// Goes on with another r, and scores all trials anew.
+    void retune(double r);
+
   private:
     std::optional<Split> widest_waiting() const;
+    double roomiest_share(NodeId left);
+    Score score(TrialId trial) const;
     NodeId split_at(NodeId left, ConstPosition position);
     bool improves(const Node& node, TrialId trial) const;
     void assign(NodeId node, TrialId trial);
@@ -54,15 +68,16 @@ class Mgags final : public Method {
     void merge(std::span<const TrialId> trials);
     void place(TrialId trial, Position position);
     void update_penalty(TrialId latest);
+    void rescore();
 
     const Problem* problem_;
     MgagsSettings settings_;
+    const Guide* guide_;
+    double r_;
     PeanoCurve curve_;
     Segment segment_;
     Characteristics characteristics_;
     std::optional<Penalty> penalty_;
-    double floor_ = -1e280;
-    double ceiling_ = 1e280;
     NodeId ends_asked_ = 0;
     std::vector<NodeId> waiting_;
     std::vector<Word> position_;

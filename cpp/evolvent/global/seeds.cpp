@@ -2,25 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
-#include "evolvent/tune.hpp"
 
 namespace evolvent {
+namespace {
 
-Seeds::Seeds(const Archive& archive, std::size_t rivals)
-    : archive_(&archive), rivals_(rivals), index_(archive.space().dimension()) {}
+constexpr double least_radius = 0.005;
+constexpr double largest_radius = 0.12;
+
+}  // namespace
+
+Seeds::Seeds(const Archive& archive)
+    : archive_(&archive),
+      rivals_(2 * archive.space().dimension()),
+      index_(archive.space().dimension()) {}
 
 void Seeds::add(std::span<const TrialId> trials) {
     restore_order();
     for (const TrialId trial : trials) insert(trial);
     for (const TrialId trial : trials) {
+        if (archive_->is(Archive::failed, trial)) continue;
+        push(others_, trial);
         // A newcomer that loses may have pushed a better trial out of the winner's neighbourhood.
-        const TrialId winner = best_around(trial);
-        if (states_[winner] != free || archive_->standing(winner).index == Archive::failed) continue;
-        if (winner != trial && best_around(winner) != winner) continue;
+        const TrialId winner = best_around(trial, rivals_);
+        if (states_[winner] != free) continue;
+        if (winner != trial && best_around(winner, rivals_) != winner) continue;
         states_[winner] = queued;
-        queue_.push_back(winner);
-        std::ranges::push_heap(queue_, worse());
+        push(winners_, winner);
     }
 }
 
@@ -29,77 +38,65 @@ void Seeds::add_spent(TrialId trial) {
     states_[trial] = spent;
 }
 
-std::optional<Seed> Seeds::next() {
-    restore_order();
-    while (!queue_.empty()) {
-        std::ranges::pop_heap(queue_, worse());
-        const TrialId trial = queue_.back();
-        queue_.pop_back();
-        if (states_[trial] == spent) continue;
-        states_[trial] = best_around(trial) == trial ? spent : free;
-        if (states_[trial] == spent) return Seed{trial, spacing(trial)};
-    }
-    return std::nullopt;
-}
-
-std::optional<Seed> Seeds::runner_up(bool by_goal) {
-    const auto score = [&](TrialId trial) {
-        const Score own = archive_->standing(trial);
-        if (!by_goal || own.index == Archive::failed) return own;
-        return Score{Archive::feasible, archive_->problem().statement.goal(archive_->problem().trials->outputs(trial))};
-    };
-    std::vector<std::pair<Score, TrialId>> order;
-    for (TrialId trial = 0; trial < states_.size(); ++trial) {
-        if (states_[trial] == free && score(trial).index != Archive::failed) order.emplace_back(score(trial), trial);
-    }
-    std::ranges::stable_sort(order, [](const auto& a, const auto& b) { return a.first.beats(b.first); });
-    for (const auto& [own, trial] : order) {
-        const auto near = index_.nearest(archive_->point(trial), static_cast<std::size_t>(TUNE(RUK, 1)) + 1);
-        if (std::ranges::any_of(near, [&](Neighbour other) { return score(other.trial).beats(own); })) continue;
-        states_[trial] = spent;
-        return Seed{trial, spacing(trial)};
-    }
-    return std::nullopt;
-}
-
-double Seeds::spacing(TrialId trial) const {
+double Seeds::radius_at(TrialId trial) const {
     const auto near = index_.nearest(archive_->point(trial), rivals_ + 1);
-    return near.size() > rivals_ ? std::sqrt(near.back().squared_distance) : 1;
+    if (near.size() <= rivals_) return largest_radius;
+    return std::clamp(std::sqrt(near.back().squared_distance) / 4, least_radius, largest_radius);
 }
 
 void Seeds::transfer(Snapshot& snapshot) {
-    snapshot(states_, queue_, weighings_);
+    snapshot(states_, winners_, others_, weighings_);
     if (!snapshot.reading()) return;
     for (TrialId trial = 0; trial < states_.size(); ++trial) {
         if (states_[trial] != unknown) index_.insert(trial, archive_->point(trial));
     }
 }
 
-bool Seeds::insert(TrialId trial) {
+void Seeds::insert(TrialId trial) {
     if (trial >= states_.size()) states_.resize(trial + 1, unknown);
-    if (states_[trial] != unknown) return false;
+    if (states_[trial] != unknown) return;
     states_[trial] = free;
     index_.insert(trial, archive_->point(trial));
-    return true;
 }
 
-/// Of equals the oldest wins, so that a plateau is no field of seeds.
-TrialId Seeds::best_around(TrialId trial) const {
+TrialId Seeds::best_around(TrialId trial, std::size_t rivals) const {
     TrialId winner = trial;
-    Score score = archive_->standing(trial);
-    for (const auto [distance, other] : index_.nearest(archive_->point(trial), rivals_ + 1)) {
-        const Score own = archive_->standing(other);
-        if (own.beats(score) || (other < winner && !score.beats(own))) {
-            winner = other;
-            score = own;
-        }
+    for (const Neighbour& near : index_.nearest(archive_->point(trial), rivals + 1)) {
+        if (worse(winner, near.trial)) winner = near.trial;
     }
     return winner;
 }
 
+/// Of equals the oldest wins, so that a plateau is no field of seeds.
+bool Seeds::worse(TrialId trial, TrialId other) const {
+    const Score own = archive_->standing(trial);
+    const Score others = archive_->standing(other);
+    return others.beats(own) || (trial > other && !own.beats(others));
+}
+
+void Seeds::push(Heap& heap, TrialId trial) {
+    heap.push_back(trial);
+    std::ranges::push_heap(heap, std::bind_front(&Seeds::worse, this));
+}
+
+std::optional<TrialId> Seeds::take(Heap& heap, std::size_t rivals) {
+    restore_order();
+    while (!heap.empty()) {
+        std::ranges::pop_heap(heap, std::bind_front(&Seeds::worse, this));
+        const TrialId trial = heap.back();
+        heap.pop_back();
+        if (states_[trial] == spent) continue;
+        states_[trial] = best_around(trial, rivals) == trial ? spent : free;
+        if (states_[trial] == spent) return trial;
+    }
+    return std::nullopt;
+}
+
 void Seeds::restore_order() {
     if (std::exchange(weighings_, archive_->weighings()) == archive_->weighings()) return;
-    std::ranges::make_heap(queue_, worse());
+    for (Heap* heap : {&winners_, &others_}) {
+        std::ranges::make_heap(*heap, std::bind_front(&Seeds::worse, this));
+    }
 }
 
 }  // namespace evolvent

@@ -11,51 +11,47 @@
 
 namespace evolvent {
 
-struct Seed {
-    TrialId trial;
-    double radius;  ///< of the neighbourhood that it beats
-};
-
-/// Finds the trials that beat their nearest neighbours, and gives each out once, the best first.
+/// Finds the trials that beat their 2N nearest neighbours, and gives each out once, the best first.
 ///
 /// It is shown the global trials and the ends of descents. A descent's other trials lie so close
 /// together that in many dimensions they would be the nearest neighbours of every point.
 class Seeds {
   public:
-    Seeds(const Archive& archive, std::size_t rivals);
+    explicit Seeds(const Archive& archive);
 
     void add(std::span<const TrialId> trials);
 
     /// Adds a trial that is never to be a seed, or marks a known one as such.
     void add_spent(TrialId trial);
 
-    std::optional<Seed> next();
+    std::optional<TrialId> next() { return take(winners_, rivals_); }
 
-    std::optional<Seed> runner_up(bool by_goal);
+    /// The same for trials that beat just their one nearest neighbour.
+    std::optional<TrialId> runner_up() { return take(others_, 1); }
 
-    /// The distance from a trial to the furthest of its rivals.
-    double spacing(TrialId trial) const;
+    /// The first radius for a descent from this trial: a part of the way to its rivals.
+    double radius_at(TrialId trial) const;
 
     void transfer(Snapshot& snapshot);
 
   private:
     enum State : std::uint8_t { unknown, free, queued, spent };
+    using Heap = std::vector<TrialId>;
 
-    bool insert(TrialId trial);
-    TrialId best_around(TrialId trial) const;
-    auto worse() const {
-        return [this](TrialId a, TrialId b) {
-            return archive_->beats(b, a) || (a > b && !archive_->beats(a, b));
-        };
-    }
+    void insert(TrialId trial);
+    TrialId best_around(TrialId trial, std::size_t rivals) const;
+    bool worse(TrialId trial, TrialId other) const;
+    void push(Heap& heap, TrialId trial);
+    std::optional<TrialId> take(Heap& heap, std::size_t rivals);
     void restore_order();
 
     const Archive* archive_;
     std::size_t rivals_;
     Neighbours index_;
     std::vector<State> states_;
-    std::vector<TrialId> queue_;  // a heap
-    std::size_t weighings_ = 0;   // the archive's, when the heap was made
+    Heap winners_;
+    Heap others_;
+    std::size_t weighings_ = 0;  // the archive's, when the heaps were made
 };
 
 }  // namespace evolvent

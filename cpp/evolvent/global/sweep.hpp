@@ -7,52 +7,52 @@
 #include <span>
 #include <vector>
 
+#include "evolvent/global/line.hpp"
 #include "evolvent/local/archive.hpp"
 
 namespace evolvent {
 
+/// Where parameters act more or less apart, N searches along lines do the work of one in the box.
+///
+/// The axes take turns. When one finds a better trial the others keep their samples, as if the goal
+/// were a sum of a term for each. A few trials that move along two axes at once test whether it is.
 class Sweep {
   public:
-    explicit Sweep(const Archive& archive) : archive_(&archive) {}
+    explicit Sweep(const Archive& archive);
 
+    /// Nothing until there is a feasible trial.
     std::optional<Ticket> ask(std::span<double> point);
     void tell(Ticket ticket, TrialId trial);
 
-    /// The share of the lines' samples at which the goal bends downward.
-    double roughness() const;
-    double additivity() const { return (additive_ + 0.5) / (tests_ + 1.0); }
+    /// The share of the lines' early samples that have shown a new peak.
+    double roughness() const { return (peaks_ + 0.5) / (counted_ + 5); }
 
-    void transfer(Snapshot& snapshot) { snapshot(lines_, base_, turn_, questions_, tests_, additive_, bends_, dents_); }
+    /// Whether the tests have found the goal to be a sum, or have not yet been made.
+    bool additive() const { return 2 * passed_ >= tests_; }
+
+    void transfer(Snapshot& snapshot) {
+        snapshot(lines_, base_, turn_, questions_, tests_, passed_, counted_, peaks_);
+    }
 
   private:
-    struct Sample {
-        double at;
-        double rise;
-    };
-    struct Line {
-        std::vector<Sample> samples;
-        std::uint32_t visits = 0;
-        void transfer(Snapshot& snapshot) { snapshot(samples, visits); }
-    };
     struct Question {
         Ticket ticket;
         TrialId base;
-        std::uint32_t axis;
-        double expected;
+        std::uint32_t axis;  // past the last for a test
+        double at;           // for a test, the rise of a sum
     };
 
-    void follow_the_best();
-    std::optional<double> next_on(Line& line, const Axis& axis);
+    std::optional<Question> test(std::size_t axis, std::span<double> point) const;
 
     const Archive* archive_;
     std::vector<Line> lines_;
     TrialId base_ = no_trial;
     std::uint64_t turn_ = 0;
     std::vector<Question> questions_;
-    double tests_ = 0;
-    double additive_ = 0;
-    double bends_ = 0;
-    double dents_ = 0;
+    int tests_ = 0;
+    int passed_ = 0;
+    double counted_ = 0;
+    double peaks_ = 0;
 };
 
 }  // namespace evolvent

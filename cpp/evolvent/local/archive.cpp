@@ -25,8 +25,8 @@ bool Archive::add(TrialId trial) {
     trials_.push_back(trial);
     problem_->locate(trial, std::span(points_).subspan(trial * dimension, dimension));
     index_.insert(trial, point(trial));
-    if (!weights_.empty() && std::has_single_bit(trials_.size())) weigh();
-    if (best_ == no_trial || beats(trial, best_)) best_ = trial;
+    if (!is(failed, trial) && (best_ == no_trial || beats(trial, best_))) best_ = trial;
+    if (!weights_.empty() && best_ != no_trial && std::has_single_bit(trials_.size())) weigh();
     return true;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -23,7 +24,7 @@ class Archive {
 
     const Problem& problem() const { return *problem_; }
     const Space& space() const { return problem_->space; }
-    std::span<const TrialId> trials() const { return trials_; }
+    std::size_t size() const { return trials_.size(); }
 
     std::span<const double> point(TrialId trial) const {
         return std::span(points_).subspan(trial * space().dimension(), space().dimension());
@@ -35,12 +36,18 @@ class Archive {
 
     /// The goal of a feasible trial; of an infeasible one, its violations in comparable units.
     Score standing(TrialId trial) const;
-    bool beats(TrialId trial, TrialId other) const { return standing(trial).beats(standing(other)); }
+    bool beats(TrialId trial, TrialId other) const {
+        return standing(trial).beats(standing(other));
+    }
+
+    bool is(Standing kind, TrialId trial) const {
+        return trial != no_trial && standing(trial).index == kind;
+    }
 
     /// Counts the changes of those units, which come each time the archive has doubled.
     std::size_t weighings() const { return weighings_; }
 
-    /// `no_trial` while the archive is empty.
+    /// `no_trial` while all have failed.
     TrialId best() const { return best_; }
 
     void transfer(Snapshot& snapshot);

@@ -7,29 +7,43 @@
 #include <span>
 #include <vector>
 
-#include "evolvent/local/archive.hpp"
-#include "evolvent/local/region.hpp"
-#include "evolvent/local/surrogate.hpp"
+#include "evolvent/local/planner.hpp"
 
 namespace evolvent {
 
+/// Asks for two kinds of trial. A *step* is the surrogates' best point in the region. A *probe*
+/// lies on the region's edge in the worst-covered direction. A failed step leads to probes if the
+/// coverage was poor, and else shrinks the region. While an answer is awaited, it asks for probes.
+///
+/// A discrete axis moves until the region is narrower than its step; labels never do. The caller
+/// adds each trial to the archive before it tells it.
 class Descent {
   public:
-    Descent() = default;
-    Descent(const Archive& archive, TrialId start, double radius, bool hold_discrete = false);
+    enum class Axes : std::uint8_t { ordered, continuous };
 
+    Descent() = default;
+
+    /// `start` must not have failed. `radius` is a share of the box.
+    Descent(const Archive& archive, TrialId start, double radius, Axes axes = Axes::ordered);
+
+    /// It has converged when the region is narrower than `tolerance`, or there is nothing to gain.
     Proposal ask(const Archive& archive, double tolerance, std::span<double> point);
     void tell(const Archive& archive, Ticket ticket, TrialId trial);
 
-    TrialId best() const { return best_; }
-    TrialId centre() const { return centre_; }
-    double reach(const Space& space) const { return region_.reach(space); }
-    double stride() const { return stride_; }
-    double pace() const { return pace_; }
-    double goal() const { return models_[0].value; }
-    double shortfall() const;
-    std::uint32_t steps() const { return steps_; }
     bool waiting() const { return !questions_.empty(); }
+    TrialId best() const { return best_; }
+
+    /// The trial of the lowest merit, which may break a limit a little.
+    TrialId centre() const { return centre_; }
+    double goal() const { return planner_.goal(); }
+    double shortfall() const { return planner_.shortfall(); }
+
+    std::uint32_t steps() const { return steps_; }
+    double reach(const Space& space) const { return region_.reach(space); }
+
+    /// What recent steps have promised in merit, and their length as a share of the box.
+    double pace() const { return pace_; }
+    double stride() const { return stride_; }
 
     void transfer(Snapshot& snapshot);
 
@@ -37,57 +51,43 @@ class Descent {
     struct Question {
         Ticket ticket = 0;
         std::vector<double> point;
-        bool is_step = false;
-        double length = 0;
-        double doubt = 0;
-        Vector expected;
+        Vector expected;  // the surrogates' values; empty for a probe
         double promise = 0;
+        double length = 0;
+        bool excusable = false;  // whether poor coverage may be to blame if it fails
+        bool fenced = false;
 
-        void transfer(Snapshot& snapshot) { snapshot(ticket, point, is_step, length, doubt, expected, promise); }
-    };
-    struct Sample {
-        Matrix sites;
-        Matrix changes;
-        Matrix failures;
+        void transfer(Snapshot& snapshot) {
+            snapshot(ticket, point, expected, promise, length, excusable, fenced);
+        }
     };
 
-    void reset_region(const Archive& archive, std::vector<std::size_t> moving, double radius);
+    void begin_on(const Archive& archive, std::vector<std::size_t> moving, double radius);
     void hold_coarse_axes(const Archive& archive);
-    Sample gather(const Archive& archive);
-    Design refit(const Sample& sample);
-    Proposal ask_more(const Archive& archive, const Sample& sample, std::span<double> point);
-    Proposal probe(const Archive& archive, const Design& design, const Walls& walls, std::span<double> point);
-    std::optional<Question> plan_step(const Archive& archive, const Walls& walls);
-    Step solve(const Archive& archive, Walls walls, std::span<const Quadratic> limits) const;
+    Proposal ask_meanwhile(const Archive& archive, std::span<double> point);
+    Question probe(const Space& space, const Design& design, const Walls& walls);
+    std::optional<Question> step(const Problem& problem, const Walls& walls);
     Proposal pose(Question question, std::span<double> point);
-    Vector predict(const Vector& z) const;
-    double merit(const Vector& values) const;
     void judge(const Archive& archive, const Question& question, TrialId trial);
-    void reshape(const Space& space);
+    double growth_after(const Question& question, double ratio);
     void resize(const Space& space, double factor);
     void recentre(const Archive& archive, TrialId trial);
 
     Region region_;
+    Vicinity vicinity_;
+    Planner planner_;
     TrialId centre_ = no_trial;
     TrialId best_ = no_trial;
-    std::vector<TrialId> nearby_;
     std::vector<TrialId> past_centres_;
-    std::vector<Quadratic> models_;  // the goal, then each limit's excess
-    Smoothness smoothness_;
-    Vector multipliers_;
-    Vector penalties_;
-    Vector errors_;
-    double error_length_ = 1;
     std::vector<Question> questions_;
     Ticket next_ticket_ = 0;
-    std::uint32_t probes_due_ = 0;
-    std::uint32_t probes_made_ = 0;
     std::uint32_t steps_ = 0;
-    std::uint32_t fits_ = 0;
-    std::uint32_t idle_rounds_ = 0;
+    std::uint32_t probes_due_ = 0;
+    std::uint32_t probes_made_ = 0;  // since the last step or shrinking
+    std::uint32_t excuses_ = 0;      // failed steps in a row that did not shrink the region
+    std::uint32_t idle_rounds_ = 0;  // shrinkings in a row for want of a step
     double pace_ = 0;
     double stride_ = 0;
-    std::uint32_t excuses_ = 0;
 };
 
 }  // namespace evolvent

@@ -40,7 +40,8 @@ Proposal DirectSearch::ask(double tolerance, std::span<double> point) {
     if (asked_ == 0) {
         converged_ = walk_->size() <= tolerance;
         if (converged_) return {Proposal::converged};
-        if (wanted.empty() || runs_away(wanted.front())) return {Proposal::exhausted};
+        if (wanted.empty()) return {Proposal::exhausted};
+        if (runs_away(wanted.front())) return {Proposal::diverged};
     }
     if (asked_ == wanted.size()) return {Proposal::wait};
     std::ranges::copy(wanted[asked_].x, point.begin());

@@ -16,7 +16,7 @@ namespace evolvent::direct {
 ///
 /// If the walk's first points all fail, comparisons have nothing to go by. Scouts then try ever
 /// farther from the start, and the walk begins anew at the first that does not fail.
-/// It is exhausted when they give up, or the walk runs off towards infinity.
+/// It is exhausted when they give up, and diverged when the walk runs off towards infinity.
 class DirectSearch final : public Method {
   public:
     /// `fingerprint` stands for the kind of walk and its settings, in snapshots.

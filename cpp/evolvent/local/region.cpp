@@ -10,6 +10,10 @@ namespace {
 /// An interior method stops about this share of the region short of a bound.
 constexpr double touching = 1e-6;
 
+/// The longest axis over the shortest. Its square is the condition of the stiffest valley that can
+/// be made round.
+constexpr double most_elongated = 1e5;
+
 }  // namespace
 
 Region::Region(const Space& space, std::span<const double> centre, std::vector<std::size_t> moving,
@@ -31,12 +35,12 @@ double Region::reach(const Space& space) const {
     return furthest;
 }
 
-bool Region::vanished(const Space& space) const {
+bool Region::resolves(const Vector& z) const {
     for (Index i = 0; i < size(); ++i) {
         const double magnitude = std::max(std::abs(centre_[moving_[i]]), 0.1);
-        if (reach(space, i) > 2e-15 * magnitude) return false;
+        if (std::abs(basis_.row(i).dot(z)) > 1e-15 * magnitude) return true;
     }
-    return true;
+    return false;
 }
 
 bool Region::in_plane(std::span<const double> point) const {
@@ -68,7 +72,7 @@ void Region::place(const Space& space, const Vector& z, std::span<double> point)
 }
 
 Walls Region::walls(const Space& space) const {
-    Walls walls;
+    Walls walls(size());
     for (Index i = 0; i < size(); ++i) {
         const Axis& axis = space.axis(moving_[i]);
         const double width = basis_.row(i).norm();
@@ -97,11 +101,18 @@ void Region::scale(double factor, std::span<Quadratic> models) {
     }
 }
 
-void Region::stretch(const Matrix& directions, const Vector& factors, std::span<Quadratic> models) {
-    const Matrix change = directions * factors.asDiagonal();
-    const Matrix back = directions * factors.cwiseInverse().asDiagonal();
-    basis_ *= change;
-    inverse_ = back.transpose() * inverse_;
+void Region::reshape(const Spectrum& stiffness, std::span<Quadratic> models) {
+    // A rate of 1/2 would trust the Hessian wholly. In more dimensions it takes longer to learn.
+    const double rate = 0.2 * std::sqrt(2 / static_cast<double>(size()));
+    const Eigen::ArrayXd logs = stiffness.values.array().log();
+    const Vector factors = ((logs.mean() - logs) * rate).exp();
+    const Matrix change = stiffness.vectors * factors.asDiagonal();
+    const Matrix back = stiffness.vectors * factors.cwiseInverse().asDiagonal();
+    Matrix basis = basis_ * change;
+    Matrix inverse = back.transpose() * inverse_;
+    if (!(basis.norm() * inverse.norm() < most_elongated * static_cast<double>(size()))) return;
+    basis_ = std::move(basis);
+    inverse_ = std::move(inverse);
     for (Quadratic& model : models) {
         model.gradient = change.transpose() * model.gradient;
         model.hessian = change.transpose() * (model.hessian * change);

@@ -26,8 +26,8 @@ class Region {
     double reach(const Space& space, Index i) const;
     double reach(const Space& space) const;
 
-    /// Whether all of it rounds to the centre, or nearly.
-    bool vanished(const Space& space) const;
+    /// Whether the point at z differs from the centre by more than rounding.
+    bool resolves(const Vector& z) const;
 
     /// Whether a point agrees with the centre on every axis that does not move.
     bool in_plane(std::span<const double> point) const;
@@ -48,11 +48,9 @@ class Region {
     /// The following two change the coordinates, and rewrite `models` in the new ones.
     void scale(double factor, std::span<Quadratic> models);
 
-    /// Stretches the region by `factors` along orthogonal `directions`.
-    void stretch(const Matrix& directions, const Vector& factors, std::span<Quadratic> models);
-
-    /// The longest semi-axis over the shortest, to within a factor of the size.
-    double elongation() const { return basis_.norm() * inverse_.norm() / static_cast<double>(size()); }
+    /// Narrows the region a little where the function is stiff and widens it elsewhere, at a
+    /// constant volume, so that in time a long valley looks round.
+    void reshape(const Spectrum& stiffness, std::span<Quadratic> models);
 
     void transfer(Snapshot& snapshot) { snapshot(centre_, moving_, basis_, inverse_); }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace evolvent {
@@ -17,7 +18,7 @@ constexpr double wall_price = 1e8;
 constexpr double last_barrier = 1e-9;
 constexpr int max_iterations = 120;
 
-/// The exact minimizer in the ball alone, by Newton's method on 1 / |z| (Moré and Sorensen 1983).
+/// The exact minimizer in the ball alone, by Newton's method on 1 / |z|.
 Vector minimize_freely(const Quadratic& goal) {
     const double unit = goal_unit(goal);
     const auto [curvatures, directions] = spectrum_of(goal.hessian / unit);
@@ -39,7 +40,7 @@ Vector minimize_freely(const Quadratic& goal) {
     return directions * step.matrix();
 }
 
-/// A primal-dual interior method on the l1 penalty (Gould, Orban and Toint 2003).
+/// A primal-dual interior method on the l1 penalty.
 ///
 /// A condition c <= 0 becomes c = excess - slack with both positive, at a price for the excess.
 /// The best pair for a given c is known in closed form, so the barrier is a smooth function of z
@@ -124,11 +125,13 @@ class Barrier {
 
         double share = std::min(1.0, 2 / direction.norm());
         Array moved;
-        for (int halvings = 0;; ++halvings, share /= 2) {
+        for (int halvings = 0;; ++halvings) {
             if (halvings == 30 || !(promise > 0)) return 0;
             moved = values_ + share * (rates + share * bends);
-            const double gain = cost - separate(moved) - (share * (goal_rate + (share * goal_bend)));
+            const double gain =
+                cost - separate(moved) - (share * (goal_rate + (share * goal_bend)));
             if (gain >= 0.01 * share * promise) break;
+            share /= 2;
         }
         z_ += share * direction;
         linearize();
@@ -145,9 +148,10 @@ class Barrier {
         const Matrix scaled = normals_ * stiffness.matrix().asDiagonal();
         hessian.noalias() += scaled * normals_.transpose();
         Matrix factor = hessian;
-        for (double shift = shift_ / 4; !factorize(factor) && shift < 1e30; shift *= 4) {
+        for (int tries = 0; !factorize(factor) && tries < 60; ++tries) {
+            shift_ *= tries == 0 ? 0.5 : 4;
             factor = hessian;
-            factor.diagonal().array() += shift_ = 2 * shift;
+            factor.diagonal().array() += shift_;
         }
         Vector direction = -slope;
         solve_lower(factor, direction);
@@ -192,7 +196,8 @@ double goal_unit(const Quadratic& goal) {
     return std::isnormal(variation) ? variation : 1;
 }
 
-Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits, const Walls& walls) {
+Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits,
+                      const Walls& walls) {
     Step step{minimize_freely(goal), Vector::Zero(std::ssize(limits))};
     const auto holds = [&](const Quadratic& limit) { return limit(step.z) <= 0; };
     if (walls.admit(step.z) && std::ranges::all_of(limits, holds)) return step;
@@ -210,12 +215,12 @@ Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits, 
         // A limit that is out of reach pulls just as hard from nearer by, with less rounding.
         curved.back().value = std::min(curved.back().value, 2.0);
     }
-    const Walls sized = walls.distances.size() > 0 ? walls : Walls{Matrix(0, size), Vector()};
-    Barrier barrier(std::move(curved), sized);
+    Barrier barrier(std::move(curved), walls);
     barrier.solve();
     step.z = barrier.z();
     for (Index i = 0; i < std::ssize(in_play); ++i) {
-        step.multipliers[in_play[i]] = barrier.multiplier(i) * unit / limits[in_play[i]].variation();
+        step.multipliers[in_play[i]] =
+            barrier.multiplier(i) * unit / limits[in_play[i]].variation();
     }
     return step;
 }

@@ -7,8 +7,10 @@
 
 namespace evolvent {
 
-/// Half-spaces, normals z <= distances, that a step must keep to. The origin lies in them all.
+/// Half-spaces, normals z <= distances, that a step must keep to.
 struct Walls {
+    explicit Walls(Index size) : normals(0, size) {}
+
     Matrix normals;  ///< unit rows
     Vector distances;
 

@@ -2,85 +2,104 @@
 
 #include <algorithm>
 #include <cmath>
-#include "evolvent/tune.hpp"
 
 namespace evolvent {
 namespace {
 
 /// Makes the slope zero in a direction that no trial covers.
-constexpr double slope_precision = 1e-10;
+constexpr double least_information = 1e-10;
 
-Matrix kernel(const Matrix& sites, Smoothness smoothness, double jitter) {
+/// The lower triangle of the covariance of the changes, less their linear part.
+Matrix kernel(const Matrix& sites, Smoothness smoothness) {
     const double inverse_area = 1 / (smoothness.length * smoothness.length);
-    Matrix entries(sites.cols(), sites.cols());
-    for (Index j = 0; j < sites.cols(); ++j) {
-        for (Index i = j; i < sites.cols(); ++i) {
-            const double product = sites.col(i).dot(sites.col(j));
-            const double u = product * inverse_area;
+    Matrix entries = sites.transpose() * sites;
+    for (Index j = 0; j < entries.cols(); ++j) {
+        const double square = entries(j, j);
+        for (double& entry : entries.col(j).tail(entries.rows() - j)) {
+            const double u = entry * inverse_area;
             // The centre's noise is in every change.
-            entries(i, j) = (product * product * (1 + u + TUNE(K4, 0.5) * u * u)) + smoothness.noise;
+            entry = (entry * entry * (1 + u + (u * u / 2))) + smoothness.noise;
         }
-        const double square = sites.col(j).squaredNorm();
         const double far = square * inverse_area;
-        entries(j, j) += square * square * far * (TUNE(D3, 0.01) + (TUNE(D4, 0.1) * far)) + smoothness.noise;
-        entries(j, j) *= 1 + jitter;
+        entries(j, j) += (square * square * far * (0.01 + (0.1 * far))) + smoothness.noise;
     }
     return entries;
 }
 
 }  // namespace
 
+Smoothness Smoothness::varied(unsigned turn) const {
+    switch (turn % 4) {
+        case 0:
+            return {std::min(length * 2, 1e3), noise};
+        case 1:
+            return {std::max(length / 2, 1.0), noise};
+        case 2:
+            return {length, std::min(noise * 100, 1.0)};
+        default:
+            return {length, std::max(noise / 100, Smoothness{}.noise)};
+    }
+}
+
 Design::Design(const Matrix& sites, Smoothness smoothness)
     : sites_(sites), whitened_(sites.transpose()) {
-    for (double jitter = 1e-12; jitter < 1e3; jitter *= 1e3) {
-        factor_ = kernel(sites, smoothness, jitter);
+    for (const double jitter : {1e-12, 1e-8, 1e-4, 1.0}) {
+        factor_ = kernel(sites, smoothness);
+        factor_.diagonal() *= 1 + jitter;
         if (factorize(factor_)) break;
     }
     solve_lower(factor_, whitened_);
     information_ = spectrum_of(whitened_.transpose() * whitened_);
-    const double floor = std::max(slope_precision, 1e-14 * information_.values.maxCoeff());
-    information_.values = information_.values.cwiseMax(floor);
+    Vector& values = information_.values;
+    values = values.cwiseMax(std::max(least_information, 1e-14 * values.maxCoeff()));
+    log_volume_ = factor_.diagonal().array().log().sum() + (values.array().log().sum() / 2);
+}
+
+Vector Design::worst_covered() const {
+    const Vector direction = information_.vectors.col(0);
+    // An eigenvector's sign is an accident of rounding.
+    return direction.maxCoeff() >= -direction.minCoeff() ? direction : Vector(-direction);
 }
 
 double Design::fit(const Vector& changes, Quadratic& model) const {
-    const double size = changes.size() > 0 ? changes.cwiseAbs().maxCoeff() : 0;
-    if (!std::isnormal(size)) {
-        model = {model.value, Vector::Zero(sites_.rows()), 0 * model.hessian};
-        return 0;
-    }
+    const auto flatten = [&] {
+        model.gradient.setZero();
+        model.hessian.setZero();
+        return 0.0;
+    };
     // Dividing by the size keeps squares in range, whatever the output's units.
+    const double size = changes.lpNorm<Eigen::Infinity>();
+    if (!std::isnormal(size)) return flatten();
     model.hessian /= size;
     Vector unexplained = changes / size;
     Vector curved = (model.hessian * sites_).cwiseProduct(sites_).colwise().sum() / 2;
     solve_lower(factor_, unexplained);
     solve_lower(factor_, curved);
-    const Vector slope = slope_in(unexplained);
-    const Vector curved_slope = slope_in(curved);
+    const Vector slope = take_slope(unexplained);
+    const Vector curved_slope = take_slope(curved);
 
     // The last Hessian is kept only as far as the trials bear it out. Else one that came from wild
     // values far away would linger long after the descent has left them.
-    const double evidence = curved.squaredNorm();
+    const Index freedom = sites_.cols() - sites_.rows();
     double kept = 1;
-    if (evidence > 0 && sites_.cols() > sites_.rows()) kept = std::clamp(curved.dot(unexplained) / evidence, TUNE(KLO, 0), TUNE(KHI, 2));
+    if (freedom > 0 && curved.squaredNorm() > 0) {
+        kept = std::clamp(curved.dot(unexplained) / curved.squaredNorm(), 0.0, 2.0);
+    }
     unexplained -= kept * curved;
-    const double misfit = unexplained.squaredNorm();
+    const double misfit = std::max(unexplained.squaredNorm(), 1e-300);
 
     solve_upper(factor_, unexplained);
+    const Matrix weighted = sites_ * unexplained.asDiagonal();
     model.gradient = size * (slope - kept * curved_slope);
-    model.hessian = size * (kept * model.hessian + 2 * sites_ * unexplained.asDiagonal() * sites_.transpose());
-    if (!std::isfinite(model.variation())) {
-        model.gradient.setZero();
-        model.hessian.setZero();
-    }
-    const auto freedom = static_cast<double>(sites_.cols() - sites_.rows());
-    return (freedom * std::log(misfit + 1e-300) + information_.values.array().log().sum()) / 2 +
-           factor_.diagonal().array().log().sum();
+    model.hessian = size * (kept * model.hessian + 2 * (weighted * sites_.transpose()).eval());
+    if (!std::isfinite(model.variation())) return flatten();
+    return (static_cast<double>(freedom) * std::log(misfit) / 2) + log_volume_;
 }
 
 /// Takes the linear part out of whitened values, and returns its slope.
-Vector Design::slope_in(Vector& whitened) const {
+Vector Design::take_slope(Vector& whitened) const {
     const Vector along = information_.vectors.transpose() * (whitened_.transpose() * whitened);
-    const Vector slope = information_.vectors * along.cwiseQuotient(information_.values);
+    Vector slope = information_.vectors * along.cwiseQuotient(information_.values);
     whitened -= whitened_ * slope;
     return slope;
 }

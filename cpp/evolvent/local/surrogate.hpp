@@ -1,8 +1,6 @@
 // Quadratics fitted to scattered trials.
 #pragma once
 
-#include <span>
-
 #include "evolvent/local/quadratic.hpp"
 
 namespace evolvent {
@@ -10,17 +8,20 @@ namespace evolvent {
 /// What a fit assumes of a function, with the trust region as the unit ball.
 struct Smoothness {
     /// The distance at which the cubic terms are as large as the error of the last Hessian.
-    double length = 1;
+    double length = 5;
     /// The variance of the noise, over that of the same error at a distance of 1.
-    double noise = 0;
+    double noise = 1e-10;
+
+    /// One of the four neighbouring guesses, each in its turn.
+    Smoothness varied(unsigned turn) const;
 };
 
 /// All of a fit that depends on where the trials lie and not on their values, so that one
 /// factorization serves every output.
 ///
-/// With few trials a fit is Powell's (2004): it changes the last Hessian by the least Frobenius
-/// norm that matches them. Here that norm is read as a Gaussian prior, which gives the kernel
-/// (z'y)^2, and terms are added for what no quadratic explains: cubics, a remainder that grows with
+/// With few trials a fit changes the last Hessian by the least Frobenius norm that matches them, as
+/// in Powell's methods. Here that norm is read as a Gaussian prior, which gives the kernel (z'y)^2,
+/// and terms are added for what no quadratic explains: higher powers, a remainder that grows with
 /// the distance, and noise. So any count of trials will do, far ones count for little, and trials
 /// that nearly coincide do no harm.
 class Design {
@@ -33,19 +34,20 @@ class Design {
     double doubt() const { return 1 / information_.values[0]; }
 
     /// That direction, as a unit vector.
-    Vector worst_covered() const { return information_.vectors.col(0); }
+    Vector worst_covered() const;
 
-    /// Fits `model` to the changes of an output from the centre to the sites. Returns the log of
-    /// how unlikely they are under this design's smoothness, up to a constant.
+    /// Fits `model` to the changes of an output from the centre to the sites. Returns their
+    /// surprise: minus the log of their likelihood under this smoothness, up to a constant.
     double fit(const Vector& changes, Quadratic& model) const;
 
   private:
-    Vector slope_in(Vector& whitened) const;
+    Vector take_slope(Vector& whitened) const;
 
     Matrix sites_;
     Matrix factor_;    // of the kernel
     Matrix whitened_;  // factor^-1 sites'
     Spectrum information_;
+    double log_volume_;  // the part of the surprise that no value changes
 };
 
 }  // namespace evolvent

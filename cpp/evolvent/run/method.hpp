@@ -34,6 +34,7 @@ struct Proposal {
         wait,       ///< nothing to ask until an answer comes
         converged,  ///< the tolerance is met
         exhausted,  ///< the method has no point left
+        diverged,   ///< it has run off along an open axis
     };
     Kind kind;
     Ticket ticket = 0;

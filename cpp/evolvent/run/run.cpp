@@ -88,6 +88,7 @@ std::optional<Question> Run::ask() {
         // An open question may yet give the method more to do.
         if (in_flight_ == 0 && kind == Proposal::converged) stop_reason_ = StopReason::tolerance;
         if (in_flight_ == 0 && kind == Proposal::exhausted) stop_reason_ = StopReason::exhausted;
+        if (in_flight_ == 0 && kind == Proposal::diverged) stop_reason_ = StopReason::diverged;
         if (kind != Proposal::point) return std::nullopt;
     }
     Pending& next = *unissued();

@@ -31,7 +31,15 @@ struct Stop {
     std::optional<double> max_time;           ///< seconds
 };
 
-enum class StopReason : std::uint8_t { none, max_trials, tolerance, target, max_time, exhausted };
+enum class StopReason : std::uint8_t {
+    none,
+    max_trials,
+    tolerance,
+    target,
+    max_time,
+    exhausted,
+    diverged
+};
 
 /// A point to try. `x` is valid until the next call on the run.
 struct Question {

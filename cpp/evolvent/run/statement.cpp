@@ -26,11 +26,11 @@ Statement::Statement(std::size_t output_count, std::size_t goal, double sign,
 }
 
 double Statement::room(std::size_t limit) const {
-    const auto& [output, sign, bound] = limits_[limit];
     double room = std::numeric_limits<double>::infinity();
-    for (const Limit& other : limits_) {
-        if (other.output != output || other.sign == sign) continue;
-        room = std::min(room, std::max(0.0, sign * (bound - other.bound)));
+    for (std::size_t other = 0; other < limits_.size(); ++other) {
+        if (!opposite(limit, other)) continue;
+        const double apart = limits_[limit].sign * (limits_[limit].bound - limits_[other].bound);
+        room = std::min(room, std::max(0.0, apart));
     }
     return room;
 }

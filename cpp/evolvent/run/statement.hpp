@@ -32,7 +32,8 @@ class Statement {
   public:
     static constexpr std::size_t max_limits = 10'000;
 
-    /// Minimize sign x output `goal`. Throws std::invalid_argument if an output is out of range.
+    /// Minimize sign x output `goal`; with a sign of 0, only meet the limits. Throws
+    /// std::invalid_argument if an output is out of range.
     Statement(std::size_t output_count, std::size_t goal, double sign, std::vector<Limit> limits);
 
     std::size_t output_count() const { return output_count_; }
@@ -47,6 +48,11 @@ class Statement {
     double excess(std::size_t limit, std::span<const double> outputs) const {
         const auto& [output, sign, bound] = limits_[limit];
         return sign * (outputs[output] - bound);
+    }
+
+    /// Whether two limits bound one output from either side.
+    bool opposite(std::size_t a, std::size_t b) const {
+        return limits_[a].output == limits_[b].output && limits_[a].sign != limits_[b].sign;
     }
 
     /// How far the output may go below this limit before it breaks an opposite one; or infinity.

@@ -1,0 +1,86 @@
+#include "evolvent/global/scouts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace evolvent {
+namespace {
+
+constexpr double least_r = 3;
+constexpr double r_per_row = 0.6;
+
+}  // namespace
+
+Scouts::Scouts(const Archive& archive, int density)
+    : archive_(&archive),
+      mgags_(archive.problem(), MgagsSettings(least_r, std::nullopt, density, false), this) {}
+
+std::optional<Ticket> Scouts::ask(std::span<double> point) {
+    const Proposal proposal = mgags_.ask(0, point);
+    return proposal.kind == Proposal::point ? std::optional(proposal.ticket) : std::nullopt;
+}
+
+void Scouts::tell(Ticket ticket, TrialId trial) {
+    mgags_.tell(ticket, trial);
+    count_in(trial);
+    retune_if_due();
+}
+
+void Scouts::notice(TrialId trial) {
+    mgags_.adopt({&trial, 1});
+    retune_if_due();
+}
+
+void Scouts::adopt(std::span<const TrialId> trials) {
+    mgags_.adopt(trials);
+    for (const TrialId trial : trials) count_in(trial);
+    retune_if_due();
+}
+
+double Scouts::miss_rate() const {
+    return static_cast<double>(count_ - goals_.size()) / static_cast<double>(count_ + 1);
+}
+
+void Scouts::transfer(Snapshot& snapshot) {
+    snapshot(mgags_, goals_, count_, retuned_at_, weighings_, floor_);
+}
+
+Score Scouts::score(TrialId trial) const {
+    Score score = archive_->standing(trial);
+    if (score.index == Archive::feasible) score.value = std::max(score.value, floor_);
+    return score;
+}
+
+double Scouts::room(std::span<const double> point) const {
+    // Half the room of a point on a face is outside the box. In many dimensions nearly all points
+    // are close to some face, so there it counts for less.
+    double room = 1;
+    for (const double coordinate : point) room = std::min({room, coordinate, 1 - coordinate});
+    room *= 2 * static_cast<double>(point.size());
+    for (const Neighbour& near : archive_->nearest(point, 1)) {
+        room = std::min(room, std::sqrt(near.squared_distance));
+    }
+    return room;
+}
+
+void Scouts::count_in(TrialId trial) {
+    ++count_;
+    if (archive_->is(Archive::feasible, trial)) goals_.push_back(archive_->standing(trial).value);
+}
+
+/// Each time the count has grown by a quarter, which keeps the cost of a trial constant.
+void Scouts::retune_if_due() {
+    if (count_ <= retuned_at_ + (retuned_at_ / 4) && weighings_ == archive_->weighings()) return;
+    retuned_at_ = count_;
+    weighings_ = archive_->weighings();
+    if (goals_.size() >= 8) {
+        const auto decile = goals_.begin() + std::ssize(goals_) / 10;
+        std::ranges::nth_element(goals_, decile);
+        floor_ = *decile;
+    }
+    const auto dimension = static_cast<double>(archive_->space().dimension());
+    const double rows = std::pow(static_cast<double>(count_), 1 / dimension);
+    mgags_.retune(std::max(least_r, r_per_row * rows));
+}
+
+}  // namespace evolvent

@@ -1,0 +1,74 @@
+// The surrogates of a descent, and the steps that they suggest.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "evolvent/local/region.hpp"
+#include "evolvent/local/sample.hpp"
+#include "evolvent/local/surrogate.hpp"
+
+namespace evolvent {
+
+/// Holds one quadratic for the goal and one for each limit, in a region's coordinates. A penalty or
+/// a maximum of them would have kinks, which no quadratic fits.
+class Planner {
+  public:
+    Planner() = default;
+    Planner(Index size, const Vector& at_centre);
+
+    std::span<Quadratic> models() { return models_; }
+    Smoothness smoothness() const { return smoothness_; }
+
+    /// Fits all models, and keeps a neighbouring smoothness if that explains the sample better.
+    Design refit(const Statement& statement, const Sample& sample);
+
+    /// Moves the origin to z, where these are the true values.
+    void recentre(const Vector& z, const Vector& values);
+
+    /// The best step on the surrogates. It keeps back from the limits by their last errors, and
+    /// sets the prices in `merit` so that the step lowers it.
+    Vector step(const Problem& problem, const Region& region, const Walls& walls);
+
+    /// Notes how far the limits were from their surrogates, after a step of this length.
+    void note_errors(const Vector& errors, double length);
+
+    /// Call when the region grows by this factor.
+    void rescale_errors(double factor) { error_length_ /= factor; }
+
+    Vector predict(const Vector& z) const;
+    double goal() const { return models_[0].value; }
+
+    /// The goal's rise from the centre, plus a price for each broken limit.
+    double merit(const Vector& values) const;
+    double merit_at(const Vector& z) const { return merit(predict(z)); }
+
+    /// The centre's merit: 0 if it is feasible.
+    double shortfall() const { return merit_at(Vector::Zero(models_[0].gradient.size())); }
+
+    /// The directions of the Lagrangian's curvature, and how stiff each is.
+    std::optional<Spectrum> stiffness() const;
+
+    void transfer(Snapshot& snapshot) {
+        snapshot(models_, smoothness_, fits_, multipliers_, pulls_, prices_, errors_,
+                 error_length_);
+    }
+
+  private:
+    double fit(const Statement& statement, const Design& design, const Sample& sample,
+               std::vector<Quadratic>& models) const;
+    void set_prices();
+    Vector margins(const Statement& statement, const Vector& z, double gain) const;
+
+    std::vector<Quadratic> models_;  // the goal, then each limit's excess
+    Smoothness smoothness_;
+    unsigned fits_ = 0;
+    Vector multipliers_;
+    Vector pulls_;  // the multipliers, with each function measured by its variation
+    Vector prices_;
+    Vector errors_;
+    double error_length_ = 1;
+};
+
+}  // namespace evolvent

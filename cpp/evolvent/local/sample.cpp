@@ -1,0 +1,101 @@
+#include "evolvent/local/sample.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+namespace evolvent {
+namespace {
+
+/// Beyond this many radii, the kernel's powers of a distance would overflow.
+constexpr double horizon = 1e12;
+
+/// The border of a failing region counts as flat within this many radii.
+constexpr double fence_range = 4;
+
+/// A fifth more than a quadratic needs, but no more than keeps a fit at about a millisecond.
+std::size_t sample_size(std::size_t size) {
+    return std::min((3 * size * (size + 3) / 5) + 2, 70 + (3 * size));
+}
+
+Index count_within(const Matrix& nearest_first, double distance) {
+    return (nearest_first.colwise().norm().array() < distance).count();
+}
+
+}  // namespace
+
+Vector values_of(const Archive& archive, TrialId trial) {
+    const Statement& statement = archive.problem().statement;
+    const auto outputs = archive.problem().trials->outputs(trial);
+    Vector values(statement.limit_count() + 1);
+    values[0] = statement.goal(outputs);
+    for (Index j = 1; j < values.size(); ++j) values[j] = statement.excess(j - 1, outputs);
+    return values;
+}
+
+bool Sample::fence_off_failures(Walls& walls) const {
+    const auto bad = failures.leftCols(count_within(failures, fence_range));
+    // One failure may be an accident.
+    if (bad.cols() < 2) return false;
+    Matrix good = Matrix::Zero(sites.rows(), count_within(sites, fence_range) + 1);
+    good.leftCols(good.cols() - 1) = sites.leftCols(good.cols() - 1);
+
+    // The widest gap between the two hulls, by the method of Frank and Wolfe.
+    Vector gap = bad.col(0);
+    double good_edge = 0;
+    double bad_edge = 0;
+    for (int iteration = 0;; ++iteration) {
+        Index outermost = 0;
+        Index innermost = 0;
+        good_edge = (good.transpose() * gap).maxCoeff(&outermost);
+        bad_edge = (bad.transpose() * gap).minCoeff(&innermost);
+        if (bad_edge - good_edge > 0.9 * gap.squaredNorm() || iteration == 300) break;
+        const Vector towards = bad.col(innermost) - good.col(outermost) - gap;
+        gap += std::min(1.0, -gap.dot(towards) / towards.squaredNorm()) * towards;
+    }
+    if (!(bad_edge > good_edge)) return false;
+    walls.add(gap.normalized(), std::lerp(good_edge, bad_edge, 0.3) / gap.norm());
+    return true;
+}
+
+Sample Vicinity::sample(const Archive& archive, const Region& region, TrialId centre) {
+    const std::size_t wanted = sample_size(region.size());
+    const std::size_t fresh = candidates_.empty() ? wanted + 1 : region.size() + 2;
+    for (const Neighbour& near : archive.nearest(archive.point(centre), fresh)) add(near.trial);
+    std::ranges::sort(candidates_);
+    candidates_.erase(std::ranges::unique(candidates_).begin(), candidates_.end());
+
+    Matrix sites(region.size(), std::ssize(candidates_));
+    std::vector<std::pair<double, Index>> order;
+    for (Index i = 0; i < sites.cols(); ++i) {
+        const auto point = archive.point(candidates_[i]);
+        if (!region.in_plane(point)) continue;
+        region.localize(point, sites.col(i));
+        if (const double far = sites.col(i).norm(); far < horizon) order.emplace_back(far, i);
+    }
+    std::ranges::sort(order);
+    order.resize(std::min(order.size(), 2 * wanted));
+
+    std::vector<TrialId> kept;
+    std::vector<Index> answered;
+    std::vector<Index> failed;
+    for (const auto& [distance, i] : order) {
+        kept.push_back(candidates_[i]);
+        if (archive.problem().trials->failed(candidates_[i])) {
+            failed.push_back(i);
+        } else if (distance > 0 && answered.size() < wanted) {
+            answered.push_back(i);
+        }
+    }
+    const Vector at_centre = values_of(archive, centre);
+    Matrix changes(std::ssize(answered), at_centre.size());
+    for (Index i = 0; i < changes.rows(); ++i) {
+        changes.row(i) = values_of(archive, candidates_[answered[i]]) - at_centre;
+    }
+    candidates_ = std::move(kept);
+    const auto rows = Eigen::seqN(0, region.size());
+    return {sites(rows, answered), std::move(changes), sites(rows, failed)};
+}
+
+}  // namespace evolvent
