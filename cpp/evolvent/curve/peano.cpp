@@ -6,6 +6,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 namespace evolvent {
 namespace {
@@ -22,7 +23,7 @@ Word inverse_gray(Word code) {
 /// neighbours (Butz 1971; Hamilton and Rau-Chaplin 2008).
 class Frame {
   public:
-    explicit Frame(int dimension) : dimension_(dimension), turn_(1 % dimension) {}
+    explicit Frame(unsigned dimension) : dimension_(dimension), turn_(1 % dimension) {}
 
     /// Which half of each axis the sub-cube `digit` takes, one bit per axis.
     Word corner(Word digit) const { return rotate(gray(digit), turn_) ^ entry_; }
@@ -35,20 +36,21 @@ class Frame {
     void enter(Word digit) {
         const Word unless_first = Word{0} - static_cast<Word>(digit != 0);
         entry_ ^= rotate(gray((digit - 1) & ~Word{1}) & unless_first, turn_);
-        const int axis = wrap(std::countr_one(((digit - 1) | 1U) & unless_first));
+        const unsigned axis = wrap(std::countr_one(((digit - 1) | 1U) & unless_first));
         turn_ = wrap(turn_ + axis + 1);
     }
 
   private:
-    int wrap(int axis) const { return axis - (dimension_ * static_cast<int>(axis >= dimension_)); }
+    /// axis mod dimension, for an axis below twice that: a negative difference is a huge one.
+    unsigned wrap(unsigned axis) const { return std::min(axis, axis - dimension_); }
 
-    Word rotate(Word bits, int by) const {
-        // Two shifts to the right, since one by 64 would be undefined.
-        return ((bits << by) | (bits >> 1U >> (dimension_ - by - 1))) & low_bits(dimension_);
+    Word rotate(Word bits, unsigned by) const {
+        // A shift by 64 would be undefined, and one by 0 serves as well there.
+        return ((bits << by) | (bits >> ((dimension_ - by) % word_bits))) & low_bits(dimension_);
     }
 
-    int dimension_;
-    int turn_;
+    unsigned dimension_;
+    unsigned turn_;
     Word entry_ = 0;
 };
 
@@ -75,10 +77,10 @@ void PeanoCurve::point(ConstPosition position, std::span<double> unit) const {
     std::array<Word, max_dimension> cell;
     std::fill_n(cell.begin(), dimension_, 0);
     Frame frame(dimension_);
-    for (int level = density_ - 1; level >= 0; --level) {
+    for (unsigned level = density_; level-- > 0;) {
         const Word digit = read_bits(position, level * dimension_, dimension_);
         const Word corner = frame.corner(digit);
-        for (int axis = 0; axis < dimension_; ++axis) {
+        for (unsigned axis = 0; std::cmp_less(axis, dimension_); ++axis) {
             cell[axis] = (cell[axis] << 1U) | ((corner >> axis) & 1U);
         }
         frame.enter(digit);
@@ -98,10 +100,11 @@ void PeanoCurve::position(std::span<const double> unit, Position position) const
     }
     std::ranges::fill(position, 0);
     Frame frame(dimension_);
-    for (int level = density_ - 1; level >= 0; --level) {
+    for (unsigned level = density_; level-- > 0;) {
         Word corner = 0;
-        for (int axis = 0; axis < dimension_; ++axis)
+        for (unsigned axis = 0; std::cmp_less(axis, dimension_); ++axis) {
             corner |= ((cell[axis] >> level) & 1U) << axis;
+        }
         const Word digit = frame.digit(corner);
         write_bits(position, level * dimension_, dimension_, digit);
         frame.enter(digit);

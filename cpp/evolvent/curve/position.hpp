@@ -15,10 +15,10 @@ using Word = std::uint64_t;
 using Position = std::span<Word>;
 using ConstPosition = std::span<const Word>;
 
-inline constexpr int word_bits = 64;
+inline constexpr unsigned word_bits = 64;
 
 /// A word whose lowest `count` bits are set, for a count from 1 to 64.
-constexpr Word low_bits(int count) { return ~Word{0} >> (word_bits - count); }
+constexpr Word low_bits(unsigned count) { return ~Word{0} >> (word_bits - count); }
 
 inline std::strong_ordering compare(ConstPosition a, ConstPosition b) {
     for (std::size_t i = a.size(); i-- > 0;) {
@@ -38,18 +38,18 @@ double log2_of(ConstPosition value);
 void interpolate(ConstPosition left, ConstPosition right, double share, Position point);
 
 /// The `count` bits from `offset` up, for a count from 1 to 64.
-inline Word read_bits(ConstPosition position, int offset, int count) {
-    const int word = offset / word_bits;
-    const int shift = offset % word_bits;
+inline Word read_bits(ConstPosition position, unsigned offset, unsigned count) {
+    const unsigned word = offset / word_bits;
+    const unsigned shift = offset % word_bits;
     Word bits = position[word] >> shift;
     if (shift + count > word_bits) bits |= position[word + 1] << (word_bits - shift);
     return bits & low_bits(count);
 }
 
 /// The reverse of `read_bits`, where those bits are still zero.
-inline void write_bits(Position position, int offset, int count, Word bits) {
-    const int word = offset / word_bits;
-    const int shift = offset % word_bits;
+inline void write_bits(Position position, unsigned offset, unsigned count, Word bits) {
+    const unsigned word = offset / word_bits;
+    const unsigned shift = offset % word_bits;
     position[word] |= bits << shift;
     if (shift + count > word_bits) position[word + 1] |= bits >> (word_bits - shift);
 }
