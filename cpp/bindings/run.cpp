@@ -11,8 +11,7 @@
 namespace evolvent::bindings {
 namespace {
 
-template <class SomeRun>
-SomeRun& idle(SomeRun& run) {
+Run& idle(Run& run) {
     Busy::refuse(*run.problem().trials);
     return run;
 }
@@ -45,7 +44,7 @@ bool tell(Run& run, std::uint64_t number, const Array<double>& outputs) {
                           as_vector(outputs, run.problem().statement.output_count(), "outputs"));
 }
 
-std::optional<TrialId> best(const Run& run) {
+std::optional<TrialId> best(Run& run) {
     const TrialId trial = idle(run).incumbent().trial();
     return trial == no_trial ? std::nullopt : std::optional(trial);
 }
@@ -67,6 +66,8 @@ void bind_run(py::module_& module) {
              "snapshot"_a = py::bytes())
         .def("begin", &begin, "max_trials"_a = py::none(), "tolerance"_a = py::none(),
              "target"_a = py::none(), "max_time"_a = py::none())
+        .def(
+            "backdate", [](Run& run, double seconds) { idle(run).backdate(seconds); }, "seconds"_a)
         .def("start_at", &start_at, "x"_a)
         .def("ask", &ask)
         .def("tell", &tell, "number"_a, "outputs"_a)
@@ -75,14 +76,12 @@ void bind_run(py::module_& module) {
             "number"_a)
         .def("snapshot", [](Run& run) { return py::bytes(idle(run).snapshot()); })
         .def_property_readonly("best", &best)
-        .def_property_readonly("optima", [](const Run& run) { return idle(run).optima(); })
+        .def_property_readonly("optima", [](Run& run) { return idle(run).optima(); })
         .def_property_readonly("feasible",
-                               [](const Run& run) { return idle(run).incumbent().feasible(); })
-        .def_property_readonly("stop_reason",
-                               [](const Run& run) { return idle(run).stop_reason(); })
-        .def_property_readonly("new_trials", [](const Run& run) { return idle(run).new_trials(); })
-        .def_property_readonly("usable_trials",
-                               [](const Run& run) { return idle(run).usable_trials(); })
+                               [](Run& run) { return idle(run).incumbent().feasible(); })
+        .def_property_readonly("stop_reason", [](Run& run) { return idle(run).stop_reason(); })
+        .def_property_readonly("new_trials", [](Run& run) { return idle(run).new_trials(); })
+        .def_property_readonly("usable_trials", [](Run& run) { return idle(run).usable_trials(); })
         .def_property_readonly("restored", &Run::restored);
 }
 

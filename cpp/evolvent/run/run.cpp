@@ -72,6 +72,10 @@ void Run::begin(const Stop& stop) {
     catch_up();
 }
 
+void Run::backdate(double seconds) {
+    began_ -= std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
 void Run::start_at(std::span<const double> x) {
     if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
     if (trials_->find(x) == no_trial) pending_at(x);

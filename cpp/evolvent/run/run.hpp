@@ -54,6 +54,9 @@ class Run {
     /// Starts a call: a new budget and a new clock.
     void begin(const Stop& stop);
 
+    /// Counts time that was spent before `begin` against this call's `max_time`.
+    void backdate(double seconds);
+
     /// Has `x` tried before the method's own points. Throws if it is out of bounds.
     void start_at(std::span<const double> x);
 

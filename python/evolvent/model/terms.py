@@ -10,17 +10,22 @@ from numpy.typing import NDArray
 from evolvent.model.outputs import as_numbers
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Terms:
     """Functions with their extra arguments. Kept apart, they can still be compiled together."""
 
     terms: Sequence[tuple[Callable[..., Any], tuple[Any, ...]]]
+    last_error: str = ""
 
     def parts(self, x: NDArray[np.float64]) -> list[NDArray[np.float64]]:
-        return [
-            as_numbers(function(x.copy(), *args), "a constraint" if index else "fun")
-            for index, (function, args) in enumerate(self.terms)
-        ]
+        try:
+            return [
+                as_numbers(function(x.copy(), *args), "a constraint" if index else "fun")
+                for index, (function, args) in enumerate(self.terms)
+            ]
+        except Exception as error:
+            self.last_error = repr(error)
+            raise
 
     def __call__(self, x: NDArray[np.float64]) -> Any:
         if len(self.terms) == 1:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from evolvent.model import checks
@@ -28,6 +29,11 @@ class Constraint:
         if not np.all(np.less_equal(self.low, self.high)):
             raise ValueError(f"the bounds of {self.name} are reversed or NaN; it needs lb <= ub")
 
+    @property
+    def least_size(self) -> int:
+        """The count of values that its bounds imply."""
+        return np.broadcast(self.low, self.high).size
+
     def outputs(self, size: int) -> list[str]:
         return [self.name] if size == 1 else [f"{self.name}[{i}]" for i in range(size)]
 
@@ -36,7 +42,8 @@ class Constraint:
             lows, highs = (np.broadcast_to(side, size).tolist() for side in (self.low, self.high))
         except ValueError:
             raise ValueError(
-                f"{self.name} returned {size} values, which do not match its lb and ub"
+                f"{self.name} has {self.least_size} pairs of lb and ub, but returned {size}; "
+                "return one value for each"
             ) from None
         return [
             equality(name, low, equality_tolerance) if low == high else _between(name, low, high)
@@ -60,11 +67,12 @@ def as_args(args: Any) -> tuple[Any, ...]:
 
 def _read(name: str, given: Any, parameter_count: int) -> Constraint:
     if isinstance(given, LinearConstraint):
-        if given.A.shape[1] != parameter_count:
+        matrix = _dense(given.A)
+        if matrix.shape[1] != parameter_count:
             raise ValueError(
-                f"{name} has {given.A.shape[1]} columns for {parameter_count} parameters"
+                f"{name} has {matrix.shape[1]} columns for {parameter_count} parameters"
             )
-        return Constraint(name, given.A.dot, (), given.lb, given.ub)
+        return Constraint(name, _product, (matrix,), given.lb, given.ub)
     if isinstance(given, NonlinearConstraint):
         return Constraint(name, given.fun, (), given.lb, given.ub)
     if isinstance(given, Mapping):
@@ -73,13 +81,24 @@ def _read(name: str, given: Any, parameter_count: int) -> Constraint:
         if kind not in highs:
             raise checks.unknown(f"type of {name}", given.get("type"), highs)
         function: Any = given.get("fun")
-        return Constraint(name, function, tuple(given.get("args", ())), 0.0, highs[kind])
+        args = given.get("args", ())  # here SciPy unpacks a list too
+        args = tuple(args) if isinstance(args, list) else as_args(args)
+        return Constraint(name, function, args, 0.0, highs[kind])
     if callable(given):
         return Constraint(name, given)
     raise ValueError(
         f"{name} must be a function, feasible where it is <= 0, or one of SciPy's constraints, "
         f"not {given!r}"
     )
+
+
+def _dense(matrix: Any) -> NDArray[np.float64]:
+    return np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=np.float64)
+
+
+def _product(x: NDArray[np.float64], matrix: NDArray[np.float64]) -> Any:
+    """matrix @ x, in a form that numba compiles without BLAS."""
+    return (matrix * x).sum(axis=1)
 
 
 def _between(name: str, low: float, high: float) -> Limit:

@@ -45,7 +45,7 @@ def minimize(
     Parameters
     ----------
     bounds
-        A pair (low, high) for each parameter, or SciPy's Bounds.
+        For each parameter a pair (low, high), a Real, an Integer or a Choice; or SciPy's Bounds.
     constraints
         Functions of x, feasible where all their values are <= 0, or SciPy's LinearConstraint,
         NonlinearConstraint and dictionaries. A trial calls `fun` and each of them once.
@@ -63,11 +63,16 @@ def minimize(
     terms = Terms([(fun, as_args(args)), *((each.function, each.args) for each in conditions)])
 
     began = perf_counter()
-    sizes, prepaid = [1] * len(conditions), []
+    sizes = [each.least_size for each in conditions]
+    prepaid: list[NDArray[np.float64]] = []
     if conditions:
-        sizes, prepaid = first_trials(terms, parameters, method, x0, stop, on_error)
-        if sizes.pop(0) != 1:
-            raise ValueError("fun must return one number")
+        (fun_size, *seen), prepaid = first_trials(terms, parameters, method, x0, stop, on_error)
+        if fun_size != 1:
+            raise ValueError(f"fun must return one number, not {fun_size}")
+        if prepaid and np.isfinite(prepaid[-1]).all():
+            sizes = seen
+        else:  # a failed trial says nothing of the sizes
+            prepaid = [np.full(1 + sum(sizes), np.nan)] * len(prepaid)
     spent = perf_counter() - began
 
     outputs, limits = ["fun"], []
@@ -86,6 +91,7 @@ def minimize(
         progress,
         prepaid=prepaid,
         prepaid_time=spent,
+        prepaid_failure=terms.last_error,
     )
 
 
@@ -127,7 +133,8 @@ def first_trials(
     search = Search(model, store, Statement(("f",), "f"), settings, origin=start)
     search.begin(stop, start)
     skipped = failures(on_error)
-    sizes, found = [1] * len(terms.terms), []
+    sizes = [1] * len(terms.terms)
+    found: list[NDArray[np.float64]] = []
     while not found and (question := search.run.ask()):
         try:
             parts = terms.parts(question[1])

@@ -135,6 +135,7 @@ class Study:
         *,
         prepaid: Sequence[NDArray[np.float64]] = (),
         prepaid_time: float = 0.0,
+        prepaid_failure: str = "",
         interruptible: bool = False,
     ) -> Result:
         """`prepaid` holds the outputs of the first trials, where the caller has made those itself.
@@ -153,17 +154,17 @@ class Study:
             with progress_bar(search, search.begin(stop, start), progress) as update:
                 reused = search.run.usable_trials
                 try:
-                    reason = _drive(search, evaluator, prepaid, watcher, update)
+                    stopped = _enter(search, prepaid, watcher)
+                    search.run.backdate(prepaid_time)
+                    reason = "callback" if stopped else _drive(search, evaluator, watcher, update)
                 except KeyboardInterrupt:
                     if not interruptible:
                         raise
                     reason = "interrupted"
             solver_time = perf_counter() - began - evaluator.model_time
             model_time = evaluator.model_time + prepaid_time
-            return report(
-                search,
-                Account(stop, reason, reused, model_time, solver_time, evaluator.last_failure),
-            )
+            failure = evaluator.last_failure or prepaid_failure
+            return report(search, Account(stop, reason, reused, model_time, solver_time, failure))
         finally:
             self._solving.release()
 
@@ -177,20 +178,26 @@ class Study:
         return search
 
 
+def _enter(
+    search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Callable[[Search], bool] | None
+) -> bool:
+    """Records trials that are made already, even past a stop. Returns whether the watcher stops."""
+    stopped = False
+    for outputs in prepaid:
+        if question := search.run.ask():
+            search.run.tell(question[0], outputs)
+        stopped = stopped or (watcher is not None and watcher(search))
+    return stopped
+
+
 def _drive(
     search: Search,
     evaluator: _core.Evaluator,
-    prepaid: Sequence[NDArray[np.float64]],
     watcher: Callable[[Search], bool] | None,
     update: Callable[[], None],
 ) -> str:
     """Makes trials until the call ends, and returns why it did."""
     run = search.run
-    for outputs in prepaid:
-        if question := run.ask():
-            run.tell(question[0], outputs)
-        if watcher and watcher(search):
-            return "callback"
     while not evaluator.drive(run, 1 if watcher else sys.maxsize, SLICE):
         update()
         if watcher and watcher(search):
