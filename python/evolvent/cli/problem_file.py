@@ -1,5 +1,6 @@
 """Reads a problem file. docs/problem-file.md describes the format."""
 
+import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -10,7 +11,7 @@ from evolvent.cli.source import load_function
 from evolvent.formats.text import read_text
 from evolvent.model import checks
 from evolvent.model.model import Model, failures
-from evolvent.model.parameters import as_parameter
+from evolvent.model.parameters import Choice, Integer, Parameter, Real, as_parameter
 from evolvent.study.methods import Method, as_method
 from evolvent.study.start import read_start
 from evolvent.study.statement import EQUALITY_TOLERANCE, Statement, read_statement
@@ -43,6 +44,13 @@ _TABLES: dict[str, dict[str, tuple[type, ...]]] = {
         "equality_tolerance": _NUMBER,
     },
     "stop": {field.name: _NUMBER for field in fields(Stop)},
+}
+_PARAMETER: dict[str, tuple[type, ...]] = {
+    "low": _NUMBER,
+    "high": _NUMBER,
+    "log": (bool,),
+    "integer": (bool,),
+    "choice": (list,),
 }
 _TOP: dict[str, tuple[type, ...]] = {
     "format": (int,),
@@ -142,13 +150,36 @@ def _problem(document: dict[str, Any], folder: Path) -> Problem:
     return Problem(model, source, statement, method, document.get("start"), stop, on_error)
 
 
-def _parameter(name: str, given: Any) -> Any:
-    if type(given) in _NUMBER:
-        given = [given, given]
-    elif isinstance(given, dict):
-        _check_keys(given, {"low": _NUMBER, "high": _NUMBER}, f"in parameter {name!r}")
-        given = [given.get("low"), given.get("high")]
-    return as_parameter(name, given)
+def _parameter(name: str, given: Any) -> Parameter:
+    if not isinstance(given, dict):
+        if isinstance(given, list) and (len(given) > 2 or str in map(type, given)):
+            raise ValueError(
+                f"parameter {name!r} needs two numbers [low, high], not {given!r}; "
+                "for a list of values write {choice = [...]}"
+            )
+        return as_parameter(name, [given, given] if type(given) in _NUMBER else given)
+    _check_keys(given, _PARAMETER, f"in parameter {name!r}")
+    try:
+        return _described_parameter(given)
+    except ValueError as error:
+        raise ValueError(f"parameter {name!r}: {error}") from None
+
+
+def _described_parameter(table: dict[str, Any]) -> Parameter:
+    if "choice" in table:
+        if others := [key for key in table if key != "choice"]:
+            raise ValueError(f"a choice takes no {others[0]!r}; leave one of the two out")
+        if not all(isinstance(each, str | int | float) for each in table["choice"]):
+            raise ValueError("a choice may list numbers, texts in quotes, true and false")
+        return Choice(table["choice"])
+    if not table.get("integer"):
+        low, high = table.get("low", -math.inf), table.get("high", math.inf)
+        return Real(low, high, table.get("log", False))
+    if table.get("log"):
+        raise ValueError("it cannot be both integer and log; list its values as a choice")
+    if not {"low", "high"} <= table.keys():
+        raise ValueError("an integer needs both low and high")
+    return Integer(table["low"], table["high"])
 
 
 def _method(given: str | dict[str, Any]) -> Method:

@@ -31,7 +31,8 @@ def solve(
       outputs = ["cost", "stress"]
       [parameters]
       width = [0.1, 2.0]
-      height = [0.1, 10.0]
+      ribs = {low = 2, high = 12, integer = true}
+      alloy = {choice = ["steel", "bronze"]}
       [statement]
       minimize = "cost"
       subject_to = ["stress <= 200"]

@@ -5,7 +5,7 @@ Importing this module loads numba, so it is imported only when there is somethin
 
 import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -27,15 +27,23 @@ def entry_point(
     terms: Sequence[tuple[Callable[..., Any], tuple[Any, ...]]],
     parameter_count: int,
     outputs: tuple[str, ...],
-    keywords: tuple[tuple[str, bool], ...] | None = None,
+    keywords: Mapping[str, type | None] | None = None,
 ) -> Any:
     """Compiles `int64 entry(double* x, double* outputs)`, and returns it as a numba cfunc.
 
     Each term is a function and its extra arguments; their values fill the outputs in turn. The
     entry returns how many there were, or -1 after setting the error that was raised as Python's
-    current one. With `keywords`, pairs of a name and whether it is an integer, a function takes its
+    current one. With `keywords`, each name's type (None for a label), a function takes its
     parameters by name.
     """
+    for function, _ in terms:
+        if not (is_jitted(function) or inspect.isfunction(function)):
+            raise CannotCompile(f"it must be a plain Python function, not {function!r}")
+    if labels := [name for name, kind in (keywords or {}).items() if kind is None]:
+        raise CannotCompile(
+            f"it gets numbers only, and with named=True parameter {labels[0]!r} is a label"
+        )
+    named = None if keywords is None else tuple((n, kind is int) for n, kind in keywords.items())
     plain = all(type(extra) in (int, float, bool, str) for _, args in terms for extra in args)
     # Arrays among the arguments are frozen into the code, so that code cannot serve again. The
     # text is part of the key since 1 == 1.0 == True.
@@ -43,7 +51,7 @@ def entry_point(
     build = _build if reusable else _build.__wrapped__
     key = repr([args for _, args in terms]) if reusable else ""
     try:
-        return build(tuple(terms), parameter_count, outputs, keywords, key)
+        return build(tuple(terms), parameter_count, outputs, named, key)
     except (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError) as error:
         raise CannotCompile(_reason(error)) from error
 
@@ -59,7 +67,7 @@ def _build(
     fill = None
     for function, args in terms:
         # Unchecked, an index out of range would give a value where Python gives an error.
-        jitted = function if is_jitted(function) else numba.njit(function, boundscheck=True)
+        jitted: Any = function if is_jitted(function) else numba.njit(function, boundscheck=True)
         call = _by_position(jitted, args) if keywords is None else _by_name(jitted, keywords)
         # Compiled on its own, so that an error speaks of the model and not of our wrappers.
         if keywords is None and jitted is not function:
@@ -89,6 +97,8 @@ def _by_name(function: Any, keywords: tuple[tuple[str, bool], ...]) -> Any:
     slots = {name: (slot, integer) for slot, (name, integer) in enumerate(keywords)}
     arguments = _inner(lambda x: ())
     for name, argument in inspect.signature(function.py_func).parameters.items():
+        if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+            raise CannotCompile(f"it must name each of its parameters, and not take {argument}")
         slot, integer = slots.get(name, (None, False))
         arguments = _appending(arguments, slot, integer, argument.default)
     return _inner(lambda x: function(*arguments(x)))

@@ -111,9 +111,11 @@ class Model:
             return None
         from evolvent.model import compiled
 
-        keywords = tuple((name, False) for name in self._parameters) if self._named else None
+        keywords = {name: each._type for name, each in self._parameters.items()}
         try:
-            return compiled.entry_point(terms, len(self._parameters), self._outputs, keywords)
+            return compiled.entry_point(
+                terms, len(keywords), self._outputs, keywords if self._named else None
+            )
         except compiled.CannotCompile as error:
             if not self._jit:
                 return None  # from Python it works, or fails with numba's own full message

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from evolvent import _core
 from evolvent.model import checks
 
@@ -35,6 +37,8 @@ class Real:
         _check_order(self.low, self.high)
         if self.low == self.high and math.isinf(self.low):
             raise ValueError(f"both bounds are {self.low}; make at least one finite")
+        if not isinstance(self.log, bool | np.bool_):
+            raise ValueError(f"log must be True or False, not {self.log!r}")
         if self.log and not (self.low > 0 and self.high < math.inf):
             raise ValueError(
                 f"log=True needs finite bounds above 0, not ({self.low:g}, {self.high:g})"
@@ -42,6 +46,11 @@ class Real:
 
     def _axis(self) -> _core.Axis:
         return (_core.Axis.logarithmic if self.log else _core.Axis.linear)(self.low, self.high)
+
+    @property
+    def _type(self) -> type | None:
+        """What a function with named parameters gets: float, int, or None for a label."""
+        return float
 
     def _value(self, number: float) -> float:
         return number
@@ -65,6 +74,10 @@ class Integer:
 
     def _axis(self) -> _core.Axis:
         return _core.Axis.integer(self.low, self.high)
+
+    @property
+    def _type(self) -> type | None:
+        return int
 
     def _value(self, number: float) -> int:
         return int(number)
@@ -90,7 +103,7 @@ class Choice:
     def __init__(self, values: Iterable[Any]) -> None:
         if isinstance(values, str | set | frozenset) or not isinstance(values, Iterable):
             raise ValueError(f"a choice needs a list of values, not {values!r}")
-        listed = tuple(each.item() if hasattr(each, "item") else each for each in values)
+        listed = tuple(each.item() if isinstance(each, np.generic) else each for each in values)
         object.__setattr__(self, "values", listed)
         if not listed:
             raise ValueError("a choice needs at least one value")
@@ -125,6 +138,12 @@ class Choice:
     def _axis(self) -> _core.Axis:
         return _core.Axis.levels(sorted(self._values), self._ordered)
 
+    @property
+    def _type(self) -> type | None:
+        if not self._ordered:
+            return None
+        return int if all(isinstance(each, int) for each in self.values) else float
+
     def _value(self, number: float) -> Any:
         return self._values[number]
 
@@ -134,7 +153,7 @@ class Choice:
         # A result's x holds a label's place, and must serve as the next x0.
         if isinstance(value, numbers.Real) and float(value) in self._values:
             return float(value)
-        raise checks.unknown(f"{name}:", value, map(str, self.values))
+        raise checks.unknown(f"value of {name}:", value, map(str, self.values))
 
 
 Parameter = Real | Integer | Choice

@@ -59,7 +59,7 @@ def report(search: Search, account: Account) -> Result:
         model_time=account.model_time,
         solver_time=account.solver_time,
     )
-    result["message"] = f"{_finding(search, result, account)} {_ending(result, account)}"
+    result["message"] = f"{_finding(search, result, account)} {_ending(search, account)}"
     return result
 
 
@@ -99,7 +99,7 @@ def _finding(search: Search, result: Result, account: Account) -> str:
     return f"Every trial failed (the model gave {cause})."
 
 
-def _ending(result: Result, account: Account) -> str:
+def _ending(search: Search, account: Account) -> str:
     stop = account.stop
     match account.stop_reason:
         case "max_trials" if not stop.given:
@@ -109,16 +109,23 @@ def _ending(result: Result, account: Account) -> str:
             )
         case "max_trials":
             missed = "" if stop.target is None else f", short of the target {stop.target:g}"
-            return f"Stopped at the budget of {result.nfev:,} trials{missed}."
+            return f"Stopped at the budget of {_counted(search.run.new_trials, 'trial')}{missed}."
         case "tolerance":
             return "Stopped on reaching the tolerance."
         case "target":
             return f"Stopped on reaching the target {stop.target:g}."
         case "max_time":
             return f"Stopped at the time limit of {stop.max_time:g} s."
+        case "exhausted" if search.run.usable_trials >= search.space.size:
+            designs = _counted(search.run.usable_trials, "design")
+            return f"Stopped since the space of {designs} is used up."
         case "exhausted":
             return "Stopped since every point that the method can reach has been tried."
         case "callback":
             return "Stopped by the callback."
         case _:
             return "Interrupted."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
