@@ -16,6 +16,9 @@ constexpr double reserve = 0.01;
 /// Between two failed trials R is this share of what it would be at the best trial.
 constexpr double failed_share = 0.01;
 
+/// The two estimates tie by design. Left to rounding, the winner would depend on the units.
+constexpr double tie_break = 1 - 1e-9;
+
 double square(double value) { return value * value; }
 
 double slope(const Node& node) {
@@ -78,8 +81,8 @@ std::optional<Split> Characteristics::best() {
     std::size_t winning_estimate = 0;
     for (std::size_t estimate = 0; estimate < reliabilities_.size(); ++estimate) {
         // Makes the two estimates rate the steepest interval at the best trial alike.
-        const double weight =
-            square((1 - (1 / reliabilities_[0])) / (1 - (1 / reliabilities_[estimate])));
+        const double ratio = (1 - (1 / reliabilities_[0])) / (1 - (1 / reliabilities_[estimate]));
+        const double weight = estimate == 0 ? 1 : tie_break * square(ratio);
         for (int index = 0; index <= highest_index_; ++index) {
             const Rating* highest = lanes_[index].heaps[estimate].top();
             if (highest == nullptr) continue;
@@ -148,8 +151,8 @@ void Characteristics::refresh() {
         }
         for (NodeId left = 0; left < segment_->size(); ++left) {
             const int index = lane_of(left);
-            if (index != no_lane)
-                lanes_[index].slope = std::max(lanes_[index].slope, slope((*segment_)[left]));
+            if (index == no_lane) continue;
+            lanes_[index].slope = std::max(lanes_[index].slope, slope((*segment_)[left]));
         }
     }
     if (std::ranges::any_of(lanes_,
