@@ -8,9 +8,10 @@ import typer
 import evolvent
 from evolvent.cli.solve import solve
 
+BAD_INPUT = 2
+
 app = typer.Typer(
     add_completion=False,
-    no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -40,7 +41,10 @@ def _options(
 def main() -> None:
     """Runs the command. Bad input gets one line on standard error, and status 2."""
     try:
-        app(prog_name="evolvent")
+        sys.exit(app(sys.argv[1:] or ["--help"], "evolvent", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        complaint = error.format_message()
     except ValueError as error:
-        typer.echo(f"error: {' '.join(str(error).splitlines())}", err=True)
-        sys.exit(2)
+        complaint = str(error)
+    typer.echo(f"error: {' '.join(complaint.splitlines())}", err=True)
+    sys.exit(BAD_INPUT)

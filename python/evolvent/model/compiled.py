@@ -7,6 +7,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -17,6 +18,7 @@ from numba.extending import intrinsic, is_jitted, overload
 
 _DOUBLES = types.CPointer(types.float64)
 _ENTRY = types.int64(_DOUBLES, _DOUBLES)
+_NOT_THE_MODEL = (Path(__file__).resolve(), Path(numba.__file__).resolve().parent)
 
 
 class CannotCompile(ValueError):
@@ -221,6 +223,8 @@ def _reason(error: Exception) -> str:
         return ours[0]
     telling = [line for line in lines if line and not line.startswith("Failed in ")]
     reason = " ".join(telling[:2]) if telling and telling[0].endswith(":") else "".join(telling[:1])
-    places = [line.rstrip(":") for line in lines if line.startswith("File ")]
-    own = [place for place in places if "compiled.py" not in place and "numba" not in place]
-    return f"{reason} ({own[0]})" if own else reason or type(error).__name__
+    for file, line in re.findall(r'^File "(.+)", line (\d+)', "\n".join(lines), re.MULTILINE):
+        path = Path(file).resolve()
+        if not any(map(path.is_relative_to, _NOT_THE_MODEL)):
+            return f"{reason} ({path.name}, line {line})"
+    return reason or type(error).__name__
