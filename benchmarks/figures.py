@@ -1,0 +1,61 @@
+"""Prints the tables of docs/performance.md: python benchmarks/figures.py [PART...]"""
+
+import math
+import sys
+from collections.abc import Iterator
+from statistics import median
+
+import evolvent as ev
+from suite import counts, overhead
+
+Table = Iterator[tuple[str, ...]]
+
+
+def speed() -> Table:
+    times = {solver: overhead.seconds_a_trial(solver) for solver in overhead.SOLVERS}
+    yield "solver", "time a trial", "NLopt's AGS over it", "SciPy's direct over it"
+    for solver, seconds in times.items():
+        ratios = (f"{times[peer] / seconds:.1f}" for peer in ("nlopt-ags", "scipy-direct"))
+        yield solver, f"{seconds * 1e6:.2f} µs", *ratios
+
+
+def scale() -> Table:
+    yield "a million trials at 4 parameters", "figure"
+    yield "peak memory a trial", f"{overhead.bytes_a_trial():.0f} bytes"
+    yield "time a trial, over that of 100,000 trials", f"{overhead.slowdown_at_a_million():.2f}"
+
+
+def auto() -> Table:
+    yield "size", "trials", "auto's own time a trial"
+    for size, (_, _, trials) in overhead.AUTO_SIZES.items():
+        yield size, f"{trials:,}", f"{overhead.auto_seconds_a_trial(size) * 1e6:,.1f} µs"
+
+
+def limits() -> Table:
+    ways = ("index", "penalty")
+    yield "target", "r", *ways
+    for target in counts.TARGETS:
+        for r in (3.0, ev.MGAGS().r):
+            runs = (counts.trials_needed(target, ev.MGAGS(r, limits=way)) for way in ways)
+            yield target, f"{r:g}", *map(_typical, runs)
+
+
+def _typical(needed: list[float]) -> str:
+    middle = median(needed)
+    count = f"{middle:,.0f}" if math.isfinite(middle) else f"over {counts.BUDGET:,}"
+    return f"{count} ({sum(map(math.isfinite, needed))} of {len(needed)})"
+
+
+def main(wanted: list[str]) -> None:
+    parts = {part.__name__: part for part in (speed, scale, auto, limits)}
+    if not set(wanted) <= set(parts):
+        sys.exit(f"the parts are: {', '.join(parts)}")
+    for name in wanted or parts:
+        head, *rows = parts[name]()
+        for row in (head, ["---"] * len(head), *rows):
+            print(f"| {' | '.join(row)} |")
+        print()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

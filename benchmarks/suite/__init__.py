@@ -1,0 +1,1 @@
+"""The asv suite, and the measurements that it shares with figures.py."""

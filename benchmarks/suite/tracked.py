@@ -1,0 +1,52 @@
+"""The figures that asv tracks."""
+
+from collections.abc import Callable
+from statistics import median
+from typing import Any
+
+import evolvent as ev
+
+from . import counts, overhead
+
+METHODS = {
+    "auto": "auto",
+    "index": ev.MGAGS(r=3.0, limits="index"),
+    "penalty": ev.MGAGS(r=3.0, limits="penalty"),
+}
+
+
+def _figure(unit: str, **cases: Any) -> Callable[[Any], Any]:
+    """Sets the attributes that asv reads from a benchmark."""
+
+    def mark(function: Any) -> Any:
+        function.unit = unit
+        if cases:
+            function.param_names, function.params = list(cases), list(map(list, cases.values()))
+        return function
+
+    return mark
+
+
+@_figure("seconds", solver=overhead.SOLVERS)
+def track_time_a_trial(solver: str) -> float:
+    return overhead.seconds_a_trial(solver)
+
+
+@_figure("ratio")
+def track_slowdown_at_a_million() -> float:
+    return overhead.slowdown_at_a_million()
+
+
+@_figure("bytes")
+def track_memory_a_trial() -> float:
+    return overhead.bytes_a_trial()
+
+
+@_figure("seconds", size=overhead.AUTO_SIZES)
+def track_auto_time_a_trial(size: str) -> float:
+    return overhead.auto_seconds_a_trial(size)
+
+
+@_figure("trials", target=counts.TARGETS, method=METHODS)
+def track_trials_needed(target: str, method: str) -> float:
+    return min(median(counts.trials_needed(target, METHODS[method])), counts.BUDGET)
