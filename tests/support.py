@@ -1,0 +1,93 @@
+"""Problems and tools that several tests share."""
+
+import os
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import evolvent as ev
+from evolvent import _core
+from evolvent.study.methods import as_method
+from evolvent.study.search import Search
+from evolvent.study.statement import read_statement
+from evolvent.study.stop import Stop
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+symop = runpy.run_path(str(EXAMPLES / "symop.py"))["symop"]
+SYMOP_BOX = {"y1": (0.7, 3.7), "y2": (0.0, 2.7)}
+SYMOP_LIMITS = ["g1 <= 0", "g2 <= 0"]
+
+
+def symop_model():
+    return ev.Model(symop, SYMOP_BOX, ["f", "g1", "g2"], named=True)
+
+
+def waves(x):
+    """Many minima, and no symmetry that would make two intervals tie."""
+    return float(np.sum((x - 0.37) ** 2 + 0.2 * np.sin(17 * x + np.arange(len(x)))))
+
+
+def box(dimension, bounds=(0.0, 1.0)):
+    return {f"p{i}": bounds for i in range(dimension)}
+
+
+class Recorder:
+    """Wraps a function, and keeps its own record of the calls."""
+
+    def __init__(self, function):
+        self.function = function
+        self.points = []
+        self.answers = []
+
+    def __call__(self, x, *args):
+        self.points.append(tuple(x))
+        self.answers.append(self.function(x, *args))
+        return self.answers[-1]
+
+    def __len__(self):
+        return len(self.points)
+
+    @property
+    def repeats(self):
+        return len(self.points) - len(set(self.points))
+
+
+def open_search(model, method, x=None, outputs=None, *, limits=(), snapshot=b"", origin=None):
+    """A search to ask and tell by hand, on a new store that holds these trials."""
+    store = _core.Trials(len(model.parameters), len(model.outputs))
+    if x is not None:
+        store.extend(x, outputs)
+    statement = read_statement(model.outputs, model.outputs[0], None, limits)
+    settings = as_method(method)._resolved(model, Stop())
+    return Search(model, store, statement, settings, snapshot, origin)
+
+
+def advance(search, function, trials):
+    """Makes up to so many trials, one at a time, and returns all that the store then holds."""
+    search.begin(Stop(trials), None)
+    while question := search.run.ask():
+        number, x = question
+        search.run.tell(number, np.atleast_1d(function(x)))
+    return search.store.x()
+
+
+def run_python(code, *arguments, cwd=None):
+    """What a new process prints. It can import the modules beside this one."""
+    done = subprocess.run(
+        [sys.executable, "-W", "error", "-c", code, *map(str, arguments)],
+        env={**os.environ, "PYTHONPATH": str(Path(__file__).parent)},
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
