@@ -17,8 +17,10 @@ using ConstPosition = std::span<const Word>;
 
 inline constexpr unsigned word_bits = 64;
 
-/// A word whose lowest `count` bits are set, for a count from 1 to 64.
-constexpr Word low_bits(unsigned count) { return ~Word{0} >> (word_bits - count); }
+/// A word whose lowest `count` bits are set.
+constexpr Word low_bits(unsigned count) {
+    return count < word_bits ? (Word{1} << count) - 1 : ~Word{0};
+}
 
 inline std::strong_ordering compare(ConstPosition a, ConstPosition b) {
     for (std::size_t i = a.size(); i-- > 0;) {
