@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+SUITE = ROOT / "benchmarks"
 VENV = Path(os.environ.get("EVOLVENT_VENV") or ROOT / ".venv").resolve()
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 STAMP = VENV / "evolvent-installed.txt"  # the sources' hash, then the extras that are there
@@ -41,10 +43,11 @@ def main(arguments: list[str]) -> int:
         return call("pytest", *rest, cwd=ROOT)
     if command == "bench":
         install("test", "dev")
-        suite = ROOT / "benchmarks"
-        return call("asv", "machine", "--yes", cwd=suite) or call(
-            "asv", "run", "--python=same", "--show-stderr", *rest, cwd=suite
-        )
+        # Without a description of this machine, asv would stop to ask for one.
+        known = Path.home() / ".asv-machine.json"
+        if not (known.exists() and f'"{platform.node()}"' in known.read_text()):
+            call("asv", "machine", "--yes", cwd=SUITE)
+        return call("asv", "run", "--python=same", "--show-stderr", *rest, cwd=SUITE)
     if command == "dev":
         install("test", "dev")
         return call(*rest)

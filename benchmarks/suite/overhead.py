@@ -1,10 +1,10 @@
 """What a solver itself costs, in time and memory, on models that cost next to nothing."""
 
 import math
-import multiprocessing
 import re
+import subprocess
+import sys
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from time import perf_counter
@@ -79,8 +79,7 @@ def slowdown_at_a_million() -> float:
 
 def bytes_a_trial(trials: int = 1_000_000) -> float:
     """By the peak of a new process's resident memory, so arrays count twice as they grow."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_peak_growth, trials).result() / trials
+    return int(subprocess.check_output([sys.executable, __file__, str(trials)])) / trials
 
 
 def _peak_growth(trials: int) -> int:
@@ -121,3 +120,7 @@ def auto_seconds_a_trial(size: str) -> float:
         progress=False,
     )
     return float(result.solver_time / result.nfev)
+
+
+if __name__ == "__main__":
+    print(_peak_growth(int(sys.argv[1])))
