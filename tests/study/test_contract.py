@@ -75,7 +75,7 @@ def test_runs_are_deterministic_within_bounds_and_never_repeat(case, low, width,
     [
         ("max_trials", {"max_trials": 4}),
         ("target", {"target": -1.001, "max_trials": 5000}),
-        ("tolerance", {"tolerance": 0.01}),
+        ("tolerance", {"tolerance": 0.01, "max_trials": 20_000}),
         ("callback", {"callback": lambda intermediate_result: intermediate_result.nfev == 3}),
     ],
 )

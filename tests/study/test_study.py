@@ -25,7 +25,9 @@ def test_a_new_statement_starts_from_every_stored_trial():
 def test_after_a_limit_is_eased_the_old_trials_save_most_new_ones():
     def trials_to_target(study):
         method = ev.MGAGS(r=3.0)
-        result = study.solve("f", subject_to=SYMOP_LIMITS, method=method, target=-1.48)
+        result = study.solve(
+            "f", subject_to=SYMOP_LIMITS, method=method, target=-1.48, max_trials=5000
+        )
         return result.nfev
 
     warm = ev.Study(symop_model())
