@@ -93,7 +93,8 @@ def test_without_a_sound_snapshot_the_trials_alone_serve(case, damage):
 @every_method
 def test_stored_trials_outside_new_bounds_are_left_aside(case):
     x = np.outer([LOW - 1, 1.5, HIGH + 1], np.ones(case.dimension))
-    search = open_search(case.model(), case.method, x, [[-9], [bowl(x[1])], [-9]], origin=x[1])
+    outputs = [[-9], [bowl(x[1])], [-9]]
+    search = open_search(case.model(), case.method, x, outputs, origin=tuple(x[1]))
     assert (search.run.usable_trials, search.run.best) == (1, 1)
     advance(search, bowl, 300)
     assert bowl(search.best()[0]) < NEAR_FLOOR
