@@ -5,8 +5,9 @@ Importing this module loads numba, so it is imported only when there is somethin
 
 import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -17,6 +18,7 @@ from numba.extending import intrinsic, is_jitted, overload
 
 _DOUBLES = types.CPointer(types.float64)
 _ENTRY = types.int64(_DOUBLES, _DOUBLES)
+_NOT_THE_MODEL = (Path(__file__).resolve(), Path(numba.__file__).resolve().parent)
 
 
 class CannotCompile(ValueError):
@@ -27,15 +29,23 @@ def entry_point(
     terms: Sequence[tuple[Callable[..., Any], tuple[Any, ...]]],
     parameter_count: int,
     outputs: tuple[str, ...],
-    keywords: tuple[tuple[str, bool], ...] | None = None,
+    keywords: Mapping[str, type | None] | None = None,
 ) -> Any:
     """Compiles `int64 entry(double* x, double* outputs)`, and returns it as a numba cfunc.
 
     Each term is a function and its extra arguments; their values fill the outputs in turn. The
     entry returns how many there were, or -1 after setting the error that was raised as Python's
-    current one. With `keywords`, pairs of a name and whether it is an integer, a function takes its
+    current one. With `keywords`, each name's type (None for a label), a function takes its
     parameters by name.
     """
+    for function, _ in terms:
+        if not (is_jitted(function) or inspect.isfunction(function)):
+            raise CannotCompile(f"it must be a plain Python function, not {function!r}")
+    if labels := [name for name, kind in (keywords or {}).items() if kind is None]:
+        raise CannotCompile(
+            f"it gets numbers only, and with named=True parameter {labels[0]!r} is a label"
+        )
+    named = None if keywords is None else tuple((n, kind is int) for n, kind in keywords.items())
     plain = all(type(extra) in (int, float, bool, str) for _, args in terms for extra in args)
     # Arrays among the arguments are frozen into the code, so that code cannot serve again. The
     # text is part of the key since 1 == 1.0 == True.
@@ -43,7 +53,7 @@ def entry_point(
     build = _build if reusable else _build.__wrapped__
     key = repr([args for _, args in terms]) if reusable else ""
     try:
-        return build(tuple(terms), parameter_count, outputs, keywords, key)
+        return build(tuple(terms), parameter_count, outputs, named, key)
     except (NumbaError, UnsupportedBytecodeError, TypeError, NotImplementedError) as error:
         raise CannotCompile(_reason(error)) from error
 
@@ -59,7 +69,7 @@ def _build(
     fill = None
     for function, args in terms:
         # Unchecked, an index out of range would give a value where Python gives an error.
-        jitted = function if is_jitted(function) else numba.njit(function, boundscheck=True)
+        jitted: Any = function if is_jitted(function) else numba.njit(function, boundscheck=True)
         call = _by_position(jitted, args) if keywords is None else _by_name(jitted, keywords)
         # Compiled on its own, so that an error speaks of the model and not of our wrappers.
         if keywords is None and jitted is not function:
@@ -89,6 +99,8 @@ def _by_name(function: Any, keywords: tuple[tuple[str, bool], ...]) -> Any:
     slots = {name: (slot, integer) for slot, (name, integer) in enumerate(keywords)}
     arguments = _inner(lambda x: ())
     for name, argument in inspect.signature(function.py_func).parameters.items():
+        if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+            raise CannotCompile(f"it must name each of its parameters, and not take {argument}")
         slot, integer = slots.get(name, (None, False))
         arguments = _appending(arguments, slot, integer, argument.default)
     return _inner(lambda x: function(*arguments(x)))
@@ -211,6 +223,8 @@ def _reason(error: Exception) -> str:
         return ours[0]
     telling = [line for line in lines if line and not line.startswith("Failed in ")]
     reason = " ".join(telling[:2]) if telling and telling[0].endswith(":") else "".join(telling[:1])
-    places = [line.rstrip(":") for line in lines if line.startswith("File ")]
-    own = [place for place in places if "compiled.py" not in place and "numba" not in place]
-    return f"{reason} ({own[0]})" if own else reason or type(error).__name__
+    for file, line in re.findall(r'^File "(.+)", line (\d+)', "\n".join(lines), re.MULTILINE):
+        path = Path(file).resolve()
+        if not any(map(path.is_relative_to, _NOT_THE_MODEL)):
+            return f"{reason} ({path.name}, line {line})"
+    return reason or type(error).__name__
