@@ -260,14 +260,14 @@ def test_a_plateau_ends_the_search(method):
 @pytest.mark.parametrize("n", [1, 2, 3])
 def test_a_goal_that_falls_for_ever_ends_with_no_optimum(method, n):
     result = ev.minimize(np.sum, x0=np.ones(n), method=method, tolerance=1e-8, max_trials=40_000)
-    assert (result.stop_reason, result.optima) == ("exhausted", [])
+    assert (result.stop_reason, result.optima) == ("diverged", [])
     assert -1e22 < result.fun < -1e18
 
 
 @pytest.mark.parametrize("method", WALKS)
 def test_a_crawl_down_an_endless_valley_ends_too(method):
     result = ev.minimize(lambda x: x[0] + x[1] ** 2, None, (), [1, 1], method, 100_000)
-    assert (result.stop_reason, result.optima) == ("exhausted", [])
+    assert (result.stop_reason, result.optima) == ("diverged", [])
 
 
 @pytest.mark.parametrize("method", WALKS)

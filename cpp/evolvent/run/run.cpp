@@ -119,6 +119,13 @@ void Run::abandon(std::uint64_t number) {
     if (pending != pending_.end() && std::exchange(pending->issued, false)) --in_flight_;
 }
 
+std::vector<TrialId> Run::optima() const {
+    std::vector<TrialId> found = method_->optima();
+    // A finite space may be used up before the method knows that it has arrived.
+    if (found.empty() && used_up() && incumbent_.feasible()) return {incumbent_.trial()};
+    return found;
+}
+
 std::string Run::snapshot() {
     Snapshot writer;
     transfer(writer);

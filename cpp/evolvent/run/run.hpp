@@ -83,7 +83,7 @@ class Run {
 
     const Problem& problem() const { return problem_; }
     const Incumbent& incumbent() const { return incumbent_; }
-    std::vector<TrialId> optima() const { return method_->optima(); }
+    std::vector<TrialId> optima() const;
     StopReason stop_reason() const { return stop_reason_; }
     std::uint64_t new_trials() const { return new_trials_; }
     std::uint64_t usable_trials() const { return usable_trials_; }

@@ -56,6 +56,8 @@ def progress_bar(search: Search, stop: Stop, wanted: bool) -> Iterator[Callable[
 
 
 def _best(search: Search) -> str:
+    if search.statement.sign == 0:
+        return "looking for roots"
     if not search.run.feasible:
         return "none feasible yet"
     goal = search.statement.goal

@@ -42,9 +42,10 @@ def report(search: Search, account: Account) -> Result:
     slacks = [limit.slack(result.outputs[limit.output]) for limit in limits]
     broken = [limit.text for limit, slack in zip(limits, slacks, strict=True) if slack < 0]
     new_outputs = search.store.outputs(len(search.store) - result.nfev)
+    usable = result.feasible and account.stop_reason != "diverged"
     result.update(
-        success=result.feasible,
-        status=0 if result.feasible else 1,
+        success=usable,
+        status=0 if usable else 1,
         stop_reason=account.stop_reason,
         method=search.method.name,
         goal=search.statement.goal,
@@ -120,7 +121,9 @@ def _ending(search: Search, account: Account) -> str:
             designs = _counted(search.run.usable_trials, "design")
             return f"Stopped since the space of {designs} is used up."
         case "exhausted":
-            return "Stopped since every point that the method can reach has been tried."
+            return "Stopped since the method has no point left to try."
+        case "diverged":
+            return "Stopped since the search has run off towards infinity; give bounds."
         case "callback":
             return "Stopped by the callback."
         case _:

@@ -17,11 +17,15 @@ class Statement:
     maximize: bool = False
     limits: tuple[Limit, ...] = ()
 
+    @property
+    def sign(self) -> float:
+        """The factor that makes the goal one to minimize."""
+        return -1.0 if self.maximize else 1.0
+
     def core(self) -> _core.Statement:
         column = self.outputs.index
         sides = [(column(limit.output), *side) for limit in self.limits for side in limit.sides()]
-        sign = -1.0 if self.maximize else 1.0
-        return _core.Statement(len(self.outputs), column(self.goal), sign, sides)
+        return _core.Statement(len(self.outputs), column(self.goal), self.sign, sides)
 
 
 def read_statement(
