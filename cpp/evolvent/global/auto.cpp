@@ -141,7 +141,7 @@ double Auto::weight(Lane lane) const {
             return (stride > polishing_stride ? 0.5 : 0.05) * n * n * maturity;
         }
         case hopeful:
-            return 1.5 * n / (1 + (barren / (30 * n * n)));
+            return 1.5 * n / (1 + (barren / (30 * n * n))) * fading(150 * n * n);
         case sweeping: {
             const double rough = std::clamp(square(sweep_.roughness() / 0.15), 0.1, 1.0);
             return (n - 1) * maturity * rough * (sweep_.additive() ? 3 : 0.3) * fading(15 * n);

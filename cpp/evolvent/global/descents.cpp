@@ -183,9 +183,9 @@ void Descents::record(TrialId end, std::vector<TrialId>& ends) const {
 
 void Descents::finish(Iterator running) {
     const TrialId end = running->descent.best();
+    if (every_root_ || !running->descent.on_plateau()) record(end, ends_);
     running_.erase(running);
     seeds_->add_spent(end);
-    record(end, ends_);
     if (end == archive_->best())
         polls_ = discrete_neighbours(archive_->space(), archive_->point(end));
 }

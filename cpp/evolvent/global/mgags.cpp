@@ -121,16 +121,17 @@ std::optional<Split> Mgags::widest_waiting() const {
 /// The middles of intervals fall on the corners of cells, which the curve passes up to 2^N times.
 /// So the rule of the paper, with a large r, tries many points that nearly coincide.
 double Mgags::roomiest_share(NodeId left) {
-    double most_room = -1;
+    double most_room = 0;
     double roomiest = 0.5;
-    for (const double share : {0.2573, 0.4073, 0.5573, 0.7073}) {
+    for (const double share : {0.4073, 0.5573, 0.2573, 0.7073}) {
         interpolate(segment_.position(left), segment_.position(segment_[left].next), share,
                     position_);
         curve_.point(position_, point_);
-        if (const double room = guide_->room(point_); room > most_room) {
+        if (const double room = guide_->room(point_, most_room); room > most_room) {
             most_room = room;
             roomiest = share;
         }
+        if (std::isinf(most_room)) break;
     }
     return roomiest;
 }

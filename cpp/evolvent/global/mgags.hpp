@@ -36,8 +36,9 @@ class Guide {
     /// Stands in for the statement's score. The index must be 0, 1 or 2.
     virtual Score score(TrialId trial) const = 0;
 
-    /// Of a few points in the chosen interval, the one with the most room is tried.
-    virtual double room(std::span<const double> point) const = 0;
+    /// Of a few points in the chosen interval, the one with the most room is tried. Any value
+    /// up to `to_beat` may be given for a room that is no larger. Infinity takes the first point.
+    virtual double room(std::span<const double> point, double to_beat) const = 0;
 };
 
 /// Tries the two ends of the curve, then keeps splitting the most promising interval.

@@ -9,6 +9,9 @@ namespace {
 constexpr double least_r = 3;
 constexpr double r_per_row = 0.6;
 
+/// A run this long has a cheap model, and choosing among points would cost more than it saves.
+constexpr std::size_t long_run = 16'000;
+
 }  // namespace
 
 Scouts::Scouts(const Archive& archive, int density)
@@ -51,16 +54,14 @@ Score Scouts::score(TrialId trial) const {
     return score;
 }
 
-double Scouts::room(std::span<const double> point) const {
+double Scouts::room(std::span<const double> point, double to_beat) const {
+    if (count_ > long_run) return std::numeric_limits<double>::infinity();
     // Half the room of a point on a face is outside the box. In many dimensions nearly all points
     // are close to some face, so there it counts for less.
     double room = 1;
     for (const double coordinate : point) room = std::min({room, coordinate, 1 - coordinate});
     room *= 2 * static_cast<double>(point.size());
-    for (const Neighbour& near : archive_->nearest(point, 1)) {
-        room = std::min(room, std::sqrt(near.squared_distance));
-    }
-    return room;
+    return archive_->index().clearance(point, to_beat, room);
 }
 
 void Scouts::count_in(TrialId trial) {

@@ -38,7 +38,7 @@ class Scouts final : private Guide {
 
   private:
     Score score(TrialId trial) const override;
-    double room(std::span<const double> point) const override;
+    double room(std::span<const double> point, double to_beat) const override;
     void count_in(TrialId trial);
     void retune_if_due();
 

@@ -21,50 +21,69 @@ Seeds::Seeds(const Archive& archive)
 void Seeds::add(std::span<const TrialId> trials) {
     restore_order();
     for (const TrialId trial : trials) insert(trial);
-    for (const TrialId trial : trials) {
-        if (archive_->is(Archive::failed, trial)) continue;
-        push(others_, trial);
-        // A newcomer that loses may have pushed a better trial out of the winner's neighbourhood.
-        const TrialId winner = best_around(trial, rivals_);
-        if (states_[winner] != free) continue;
-        if (winner != trial && best_around(winner, rivals_) != winner) continue;
-        states_[winner] = queued;
-        push(winners_, winner);
-    }
+    for (const TrialId trial : trials) arrive(trial);
 }
 
 void Seeds::add_spent(TrialId trial) {
     insert(trial);
-    states_[trial] = spent;
+    entries_[trial].state = spent;
 }
 
 double Seeds::radius_at(TrialId trial) const {
-    const auto near = index_.nearest(archive_->point(trial), rivals_ + 1);
+    const auto near = around(trial, rivals_);
     if (near.size() <= rivals_) return largest_radius;
     return std::clamp(std::sqrt(near.back().squared_distance) / 4, least_radius, largest_radius);
 }
 
 void Seeds::transfer(Snapshot& snapshot) {
-    snapshot(states_, winners_, others_, weighings_);
+    snapshot(entries_, winners_, others_, weighings_);
     if (!snapshot.reading()) return;
-    for (TrialId trial = 0; trial < states_.size(); ++trial) {
-        if (states_[trial] != unknown) index_.insert(trial, archive_->point(trial));
+    for (TrialId trial = 0; trial < entries_.size(); ++trial) {
+        if (entries_[trial].state != unknown) index_.insert(trial, archive_->point(trial));
     }
 }
 
 void Seeds::insert(TrialId trial) {
-    if (trial >= states_.size()) states_.resize(trial + 1, unknown);
-    if (states_[trial] != unknown) return;
-    states_[trial] = free;
+    if (trial >= entries_.size()) entries_.resize(trial + 1);
+    if (entries_[trial].state != unknown) return;
+    entries_[trial].state = free;
     index_.insert(trial, archive_->point(trial));
 }
 
-TrialId Seeds::best_around(TrialId trial, std::size_t rivals) const {
-    TrialId winner = trial;
-    for (const Neighbour& near : index_.nearest(archive_->point(trial), rivals + 1)) {
-        if (worse(winner, near.trial)) winner = near.trial;
+void Seeds::arrive(TrialId trial) {
+    if (archive_->is(Archive::failed, trial)) return;
+    push(others_, trial);
+    const auto rivals = around(trial, rivals_);
+    Neighbour best{0, trial};
+    for (const Neighbour& rival : rivals) {
+        if (worse(best.trial, rival.trial)) best = rival;
     }
-    return winner;
+    const bool won = wins(trial, rivals);
+    Entry& entry = entries_[best.trial];
+    if (entry.state != free) return;
+    // A newcomer that loses may have pushed a better trial out of the winner's neighbourhood.
+    if (!won) {
+        if (best.squared_distance > entry.squared_clearance) return;
+        if (entry.arrivals > 0) --entry.arrivals;
+        if (entry.arrivals > 0 || !wins(best.trial, around(best.trial, rivals_))) return;
+    }
+    entry.state = queued;
+    push(winners_, best.trial);
+}
+
+/// If not, it notes what the trial has to wait for.
+bool Seeds::wins(TrialId trial, std::span<const Neighbour> around) {
+    const auto better = std::ranges::find_if(around, [&](Neighbour rival) { return worse(trial, rival.trial); });
+    if (better == around.end()) return true;
+    entries_[trial].squared_clearance = better->squared_distance;
+    // Only those arrivals are counted that see this trial as their best rival, which is about half.
+    entries_[trial].arrivals = static_cast<std::uint32_t>(around.end() - better) / 2;
+    return false;
+}
+
+/// The trial itself comes first.
+std::vector<Neighbour> Seeds::around(TrialId trial, std::size_t rivals) const {
+    return index_.nearest(archive_->point(trial), rivals + 1);
 }
 
 /// Of equals the oldest wins, so that a plateau is no field of seeds.
@@ -85,9 +104,10 @@ std::optional<TrialId> Seeds::take(Heap& heap, std::size_t rivals) {
         std::ranges::pop_heap(heap, std::bind_front(&Seeds::worse, this));
         const TrialId trial = heap.back();
         heap.pop_back();
-        if (states_[trial] == spent) continue;
-        states_[trial] = best_around(trial, rivals) == trial ? spent : free;
-        if (states_[trial] == spent) return trial;
+        if (entries_[trial].state == spent) continue;
+        const bool won = wins(trial, around(trial, rivals));
+        entries_[trial].state = won ? spent : free;
+        if (won) return trial;
     }
     return std::nullopt;
 }

@@ -36,10 +36,18 @@ class Seeds {
 
   private:
     enum State : std::uint8_t { unknown, free, queued, spent };
+    /// A trial may be a seed once `arrivals` more have come nearer to it than the nearest better.
+    struct Entry {
+        double squared_clearance = 0;
+        std::uint32_t arrivals = 0;
+        State state = unknown;
+    };
     using Heap = std::vector<TrialId>;
 
     void insert(TrialId trial);
-    TrialId best_around(TrialId trial, std::size_t rivals) const;
+    void arrive(TrialId trial);
+    bool wins(TrialId trial, std::span<const Neighbour> around);
+    std::vector<Neighbour> around(TrialId trial, std::size_t rivals) const;
     bool worse(TrialId trial, TrialId other) const;
     void push(Heap& heap, TrialId trial);
     std::optional<TrialId> take(Heap& heap, std::size_t rivals);
@@ -48,7 +56,7 @@ class Seeds {
     const Archive* archive_;
     std::size_t rivals_;
     Neighbours index_;
-    std::vector<State> states_;
+    std::vector<Entry> entries_;
     Heap winners_;
     Heap others_;
     std::size_t weighings_ = 0;  // the archive's, when the heaps were made

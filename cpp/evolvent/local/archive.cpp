@@ -18,11 +18,13 @@ bool Archive::add(TrialId trial) {
     const std::size_t dimension = space().dimension();
     if (trial >= known_.size()) {
         known_.resize(trial + 1);
+        standings_.resize(trial + 1);
         points_.resize(known_.size() * dimension);
     }
     if (known_[trial]) return false;
     known_[trial] = true;
     trials_.push_back(trial);
+    standings_[trial] = assess(trial);
     problem_->locate(trial, std::span(points_).subspan(trial * dimension, dimension));
     index_.insert(trial, point(trial));
     if (!is(failed, trial) && (best_ == no_trial || beats(trial, best_))) best_ = trial;
@@ -39,7 +41,7 @@ double Archive::distance(TrialId from, TrialId to) const {
     return std::sqrt(sum);
 }
 
-Score Archive::standing(TrialId trial) const {
+Score Archive::assess(TrialId trial) const {
     const Score score = problem_->score(trial);
     if (score.index == 0) return {failed, 0};
     if (score.index == problem_->statement.feasible_index()) return {feasible, score.value};
@@ -59,6 +61,7 @@ void Archive::weigh() {
                          [&](TrialId trial) { return !problem_->trials->failed(trial); });
     weights_ = limit_weights(*problem_, answered);
     ++weighings_;
+    for (const TrialId trial : trials_) standings_[trial] = assess(trial);
     best_ = *std::ranges::min_element(trials_, [&](TrialId a, TrialId b) { return beats(a, b); });
 }
 

@@ -29,13 +29,11 @@ class Archive {
     std::span<const double> point(TrialId trial) const {
         return std::span(points_).subspan(trial * space().dimension(), space().dimension());
     }
-    std::vector<Neighbour> nearest(std::span<const double> point, std::size_t count) const {
-        return index_.nearest(point, count);
-    }
+    const Neighbours& index() const { return index_; }
     double distance(TrialId from, TrialId to) const;
 
     /// The goal of a feasible trial; of an infeasible one, its violations in comparable units.
-    Score standing(TrialId trial) const;
+    Score standing(TrialId trial) const { return standings_[trial]; }
     bool beats(TrialId trial, TrialId other) const {
         return standing(trial).beats(standing(other));
     }
@@ -53,12 +51,14 @@ class Archive {
     void transfer(Snapshot& snapshot);
 
   private:
+    Score assess(TrialId trial) const;
     void weigh();
 
     const Problem* problem_;
     std::vector<TrialId> trials_;
     std::vector<bool> known_;
     std::vector<double> points_;
+    std::vector<Score> standings_;
     Neighbours index_;
     std::vector<double> weights_;
     std::size_t weighings_ = 0;

@@ -22,7 +22,7 @@ constexpr double fair_ratio = 0.05;
 
 /// The widest reach in a box, and the reach along an open axis at which a descent has run away.
 constexpr double widest_reach = 0.6;
-constexpr double runaway_reach = 1e30;
+constexpr double runaway_reach = 1e20;
 
 /// The prices change from step to step, so a step must beat this many past centres, or it may
 /// cycle.

@@ -38,6 +38,9 @@ class Descent {
     double goal() const { return planner_.goal(); }
     double shortfall() const { return planner_.shortfall(); }
 
+    /// Whether it has seen no change of the goal at all.
+    bool on_plateau() const { return region_.size() > 0 && steps_ == 0 && planner_.flat(); }
+
     std::uint32_t steps() const { return steps_; }
     double reach(const Space& space) const { return region_.reach(space); }
 

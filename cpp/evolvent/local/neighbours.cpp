@@ -1,104 +1,127 @@
 #include "evolvent/local/neighbours.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <utility>
 
 namespace evolvent {
-namespace {
-
-constexpr std::size_t leaf_size = 32;
-
-}  // namespace
 
 struct Neighbours::Query {
     std::span<const double> point;
     std::size_t count;
-    std::vector<double> gaps;  // from the point to the present cell, along each axis
-    std::vector<Neighbour> found;
-    double horizon = std::numeric_limits<double>::infinity();
+    double horizon = std::numeric_limits<double>::infinity();  // no trial beyond it matters
+    double enough = -1;                                        // a horizon that ends the search
+    std::vector<double> gaps = std::vector<double>(point.size());  // to the cell, on each axis
+    std::vector<Neighbour> found = {};
 
     void offer(Neighbour neighbour) {
-        found.insert(std::ranges::upper_bound(found, neighbour), neighbour);
-        if (found.size() > count) found.pop_back();
+        if (count == 0) {
+            horizon = neighbour.squared_distance;
+            return;
+        }
+        if (found.size() < count) {
+            found.push_back(neighbour);
+        } else if (found.back() < neighbour) {
+            return;
+        }
+        auto place = found.end() - 1;
+        for (; place != found.begin() && neighbour < place[-1]; --place) *place = place[-1];
+        *place = neighbour;
         if (found.size() == count) horizon = found.back().squared_distance;
     }
 };
 
+Neighbours::Neighbours(std::size_t dimension) : dimension_(dimension), cells_(1) { new_block(); }
+
 void Neighbours::insert(TrialId trial, std::span<const double> point) {
     std::uint32_t at = 0;
-    while (cells_[at].lower != 0) {
-        at = cells_[at].lower + (point[cells_[at].axis] < cells_[at].cut ? 0 : 1);
+    while (cells_[at].count < 0) {
+        at = cells_[at].place + (point[cells_[at].axis] < cells_[at].cut ? 0 : 1);
     }
-    Cell& leaf = cells_[at];
-    leaf.trials.push_back(trial);
-    leaf.points.insert(leaf.points.end(), point.begin(), point.end());
-    if (leaf.trials.size() % leaf_size == 0) split(at);
+    append(cells_[at], trial, point);
+    if (cells_[at].count == leaf_size) split(at);
 }
 
 std::vector<Neighbour> Neighbours::nearest(std::span<const double> point, std::size_t count) const {
-    Query query{point, count, std::vector<double>(dimension_), {}};
-    query.found.reserve(count + 1);
-    if (count > 0) search(0, 0, query);
+    Query query{point, count};
+    query.found.reserve(count);
+    search(0, 0, query);
     return std::move(query.found);
+}
+
+double Neighbours::clearance(std::span<const double> point, double least, double most) const {
+    Query query{point, 0, most * most, least * least};
+    search(0, 0, query);
+    return std::sqrt(query.horizon);
+}
+
+std::uint32_t Neighbours::new_block() {
+    trials_.resize(trials_.size() + leaf_size);
+    coordinates_.resize(trials_.size() * dimension_);
+    return static_cast<std::uint32_t>((trials_.size() / leaf_size) - 1);
+}
+
+void Neighbours::append(Cell& leaf, TrialId trial, std::span<const double> point) {
+    const auto slot = static_cast<std::size_t>(leaf.count++);
+    trials_[(leaf.place * leaf_size) + slot] = trial;
+    for (std::size_t j = 0; j < dimension_; ++j) coordinates_[row(leaf.place, j) + slot] = point[j];
 }
 
 /// Halves the widest side of the points' box. Cutting at the median would let a descent's trials,
 /// which arrive ever closer together, grow a long chain of cells.
-void Neighbours::split(std::uint32_t leaf) {
-    Cell parent = std::move(cells_[leaf]);
-    const auto point = [&](std::size_t i) {
-        return std::span(parent.points).subspan(i * dimension_, dimension_);
-    };
+void Neighbours::split(std::uint32_t cell) {
+    const std::uint32_t block = cells_[cell].place;
+    Cell parent{0, static_cast<std::uint32_t>(cells_.size()), 0, -1};
     double widest = 0;
-    for (std::uint32_t axis = 0; axis < dimension_; ++axis) {
-        double low = point(0)[axis];
-        double high = low;
-        for (std::size_t i = 1; i < parent.trials.size(); ++i) {
-            low = std::min(low, point(i)[axis]);
-            high = std::max(high, point(i)[axis]);
-        }
-        if (high - low > widest) {
-            widest = high - low;
-            parent.axis = axis;
-            parent.cut = std::midpoint(high, low);  // rounds up, so neither child is empty
-        }
+    for (std::size_t j = 0; j < dimension_; ++j) {
+        const auto [low, high] =
+            std::ranges::minmax(std::span(coordinates_).subspan(row(block, j), leaf_size));
+        if (high - low <= widest) continue;
+        widest = high - low;
+        parent.axis = static_cast<std::uint16_t>(j);
+        parent.cut = std::max(std::midpoint(low, high), std::nextafter(low, high));
     }
     if (widest == 0) {
-        cells_[leaf] = std::move(parent);
+        --cells_[cell].count;  // one more trial at the very same point is no news
         return;
     }
-    const auto lower = static_cast<std::uint32_t>(cells_.size());
-    cells_[leaf] = {lower, parent.axis, parent.cut, {}, {}};
-    cells_.resize(cells_.size() + 2);
-    for (std::size_t i = 0; i < parent.trials.size(); ++i) {
-        Cell& child = cells_[lower + (point(i)[parent.axis] < parent.cut ? 0 : 1)];
-        child.trials.push_back(parent.trials[i]);
-        child.points.insert(child.points.end(), point(i).begin(), point(i).end());
+    cells_[cell] = parent;
+    cells_.push_back({.place = block});
+    cells_.push_back({.place = new_block()});
+    std::vector<double> point(dimension_);
+    for (std::size_t slot = 0; slot < leaf_size; ++slot) {
+        for (std::size_t j = 0; j < dimension_; ++j) point[j] = coordinates_[row(block, j) + slot];
+        Cell& child = cells_[parent.place + (point[parent.axis] < parent.cut ? 0 : 1)];
+        append(child, trials_[(block * leaf_size) + slot], point);
     }
 }
 
 void Neighbours::search(std::uint32_t cell, double squared_gap, Query& query) const {
+    // The slack covers the rounding of the gap, which must not hide a tie.
+    if (squared_gap > query.horizon * (1 + 1e-9) || query.horizon <= query.enough) return;
     const Cell& here = cells_[cell];
-    if (here.lower == 0) {
-        auto coordinate = here.points.begin();
-        for (const TrialId trial : here.trials) {
-            double sum = 0;
-            for (const double own : query.point) {
-                const double offset = *coordinate++ - own;
-                sum += offset * offset;
+    if (here.count >= 0) {
+        std::array<double, leaf_size> sums{};
+        for (std::size_t j = 0; j < dimension_; ++j) {
+            const double* const coordinates = &coordinates_[row(here.place, j)];
+            for (std::size_t slot = 0; slot < leaf_size; ++slot) {
+                const double offset = coordinates[slot] - query.point[j];
+                sums[slot] += offset * offset;
             }
-            if (sum <= query.horizon) query.offer({sum, trial});
+        }
+        for (int slot = 0; slot < here.count; ++slot) {
+            if (sums[slot] > query.horizon) continue;
+            query.offer({sums[slot], trials_[(here.place * leaf_size) + slot]});
         }
         return;
     }
     const double gap = query.point[here.axis] - here.cut;
-    search(here.lower + (gap < 0 ? 0 : 1), squared_gap, query);
+    search(here.place + (gap < 0 ? 0 : 1), squared_gap, query);
     const double before = std::exchange(query.gaps[here.axis], gap);
-    const double beyond = squared_gap - (before * before) + (gap * gap);
-    // The slack covers the rounding of `beyond`, which must not hide a tie.
-    if (beyond <= query.horizon * (1 + 1e-9)) search(here.lower + (gap < 0 ? 1 : 0), beyond, query);
+    search(here.place + (gap < 0 ? 1 : 0), squared_gap - (before * before) + (gap * gap), query);
     query.gaps[here.axis] = before;
 }
 

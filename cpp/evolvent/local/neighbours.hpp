@@ -21,28 +21,41 @@ struct Neighbour {
 /// nearer, so an answer does not depend on the shape of the tree.
 class Neighbours {
   public:
-    explicit Neighbours(std::size_t dimension) : dimension_(dimension), cells_(1) {}
+    explicit Neighbours(std::size_t dimension);
 
     void insert(TrialId trial, std::span<const double> point);
 
     /// Up to `count` trials, the nearest first.
     std::vector<Neighbour> nearest(std::span<const double> point, std::size_t count) const;
 
+    /// The distance to the nearest trial, or `most` if that is less. Any distance below `least`
+    /// may be given for the true one, which saves most of the search.
+    double clearance(std::span<const double> point, double least, double most) const;
+
   private:
+    static constexpr std::size_t leaf_size = 16;
+
     struct Cell {
-        std::uint32_t lower = 0;  // the child below the cut, followed by the other; 0 in a leaf
-        std::uint32_t axis = 0;
         double cut = 0;
-        std::vector<TrialId> trials;
-        std::vector<double> points;
+        std::uint32_t place = 0;  // a leaf's block; else the child below the cut, before the other
+        std::uint16_t axis = 0;
+        std::int16_t count = 0;  // of a leaf's trials; -1 for a cell that has been split
     };
     struct Query;
 
-    void split(std::uint32_t leaf);
+    /// A block holds its trials' first coordinates, then their second, so that loops vectorize.
+    std::size_t row(std::uint32_t block, std::size_t axis) const {
+        return ((block * dimension_) + axis) * leaf_size;
+    }
+    std::uint32_t new_block();
+    void append(Cell& leaf, TrialId trial, std::span<const double> point);
+    void split(std::uint32_t cell);
     void search(std::uint32_t cell, double squared_gap, Query& query) const;
 
     std::size_t dimension_;
     std::vector<Cell> cells_;
+    LargeVector<TrialId> trials_;
+    LargeVector<double> coordinates_;
 };
 
 }  // namespace evolvent

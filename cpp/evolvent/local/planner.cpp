@@ -142,6 +142,12 @@ double Planner::merit(const Vector& values) const {
     return (values[0] - goal()) + prices_.dot(values.tail(prices_.size()).cwiseMax(0));
 }
 
+double Planner::shortfall() const {
+    double sum = 0;
+    for (Index j = 0; j < prices_.size(); ++j) sum += prices_[j] * std::max(models_[j + 1].value, 0.0);
+    return sum;
+}
+
 std::optional<Spectrum> Planner::stiffness() const {
     const double unit = goal_unit(models_[0]);
     Matrix hessian = models_[0].hessian / unit;

@@ -39,13 +39,14 @@ class Planner {
 
     Vector predict(const Vector& z) const;
     double goal() const { return models_[0].value; }
+    bool flat() const { return models_[0].variation() == 0; }
 
     /// The goal's rise from the centre, plus a price for each broken limit.
     double merit(const Vector& values) const;
     double merit_at(const Vector& z) const { return merit(predict(z)); }
 
     /// The centre's merit: 0 if it is feasible.
-    double shortfall() const { return merit_at(Vector::Zero(models_[0].gradient.size())); }
+    double shortfall() const;
 
     /// The directions of the Lagrangian's curvature, and how stiff each is.
     std::optional<Spectrum> stiffness() const;

@@ -62,7 +62,7 @@ bool Sample::fence_off_failures(Walls& walls) const {
 Sample Vicinity::sample(const Archive& archive, const Region& region, TrialId centre) {
     const std::size_t wanted = sample_size(region.size());
     const std::size_t fresh = candidates_.empty() ? wanted + 1 : region.size() + 2;
-    for (const Neighbour& near : archive.nearest(archive.point(centre), fresh)) add(near.trial);
+    for (const Neighbour& near : archive.index().nearest(archive.point(centre), fresh)) add(near.trial);
     std::ranges::sort(candidates_);
     candidates_.erase(std::ranges::unique(candidates_).begin(), candidates_.end());
 

@@ -144,7 +144,7 @@ def test_each_stop_is_named():
 def test_a_curve_that_is_used_up_is_not_called_a_finite_space():
     result = ev.minimize(waves, [(0, 1)] * 2, method=ev.MGAGS(density=2))
     assert (result.nfev, result.stop_reason) == (16, "exhausted")
-    assert "every point that the method can reach" in result.message
+    assert "the method has no point left" in result.message
 
 
 def test_a_flat_model_is_covered_evenly():

@@ -68,5 +68,6 @@ class MGAGS(Method):
 
 def default_density(model: Model) -> int:
     """Enough bits for four billion cells in all, and for two on each value of a discrete axis."""
+    dimension = global_dimension(model)
     levels = max(each._axis().count for each in model.parameters.values())
-    return max(12, 32 // max(global_dimension(model), 1), int(levels).bit_length() + 1)
+    return max(12, 32 // max(dimension, 1), int(levels).bit_length() + 1)
