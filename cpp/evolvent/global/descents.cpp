@@ -90,9 +90,10 @@ std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting,
     }
     std::ranges::stable_sort(order, std::bind_front(&Archive::beats, archive_),
                              [](const auto& entry) { return entry.first; });
-    const double tolerance = prospect == Prospect::beaten ? rough_tolerance : fine_tolerance;
     for (const auto& [best, number] : order) {
         const auto running = std::ranges::find(running_, number, &Running::number);
+        const bool rough = prospect == Prospect::beaten && arrived(running->descent);
+        const double tolerance = rough ? rough_tolerance : fine_tolerance;
         const auto [kind, ticket] = running->descent.ask(*archive_, tolerance, point);
         if (kind == Proposal::point) return (Ticket{number} << number_shift) | ticket;
         if (kind != Proposal::wait) finish(running);
@@ -131,7 +132,9 @@ double Descents::leading_stride() const {
 std::vector<TrialId> Descents::optima() const {
     std::vector<TrialId> found = ends_;
     for (const Running& each : running_) {
-        if (each.descent.stride() < rough_tolerance) record(each.descent.best(), found);
+        if (each.descent.stride() < rough_tolerance && arrived(each.descent)) {
+            record(each.descent.best(), found);
+        }
     }
     if (archive_->best() != no_trial) record(archive_->best(), found);
     std::ranges::sort(found);
@@ -167,11 +170,20 @@ bool Descents::joins_another(const Descent& descent) const {
     const double close =
         every_root_ ? 0.1 * descent.stride() : 0.3 * descent.reach(archive_->space());
     const auto joins = [&](TrialId other) {
-        return near(descent.centre(), other, std::max(close, apart_ / 2)) &&
-               archive_->beats(other, descent.best());
+        if (!near(descent.centre(), other, std::max(close, apart_ / 2))) return false;
+        // From outside the limits a descent may yet arrive below a feasible trial, or below none.
+        const Score score = archive_->standing(other);
+        const bool undercuts =
+            !every_root_ && (score.index != Archive::feasible || descent.goal() < score.value);
+        return archive_->beats(other, descent.best()) && !undercuts;
     };
     const auto best_of = [](const Running& each) { return each.descent.best(); };
     return std::ranges::any_of(ends_, joins) || std::ranges::any_of(running_, joins, best_of);
+}
+
+/// A descent may close in from outside the limits, and leave its last feasible trial far behind.
+bool Descents::arrived(const Descent& descent) const {
+    return near(descent.best(), descent.centre(), rough_tolerance);
 }
 
 /// Of ends that are one, the best stays.
@@ -183,7 +195,8 @@ void Descents::record(TrialId end, std::vector<TrialId>& ends) const {
 
 void Descents::finish(Iterator running) {
     const TrialId end = running->descent.best();
-    if (every_root_ || !running->descent.on_plateau()) record(end, ends_);
+    if (arrived(running->descent) && (every_root_ || !running->descent.on_plateau()))
+        record(end, ends_);
     running_.erase(running);
     seeds_->add_spent(end);
     if (end == archive_->best())

@@ -55,6 +55,7 @@ class Descents {
     Prospect prospect_of(const Running& running) const;
     bool near(TrialId trial, TrialId other, double distance) const;
     bool joins_another(const Descent& descent) const;
+    bool arrived(const Descent& descent) const;
     void record(TrialId end, std::vector<TrialId>& ends) const;
     void finish(Iterator running);
 

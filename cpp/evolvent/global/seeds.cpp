@@ -73,7 +73,8 @@ void Seeds::arrive(TrialId trial) {
 
 /// If not, it notes what the trial has to wait for.
 bool Seeds::wins(TrialId trial, std::span<const Neighbour> around) {
-    const auto better = std::ranges::find_if(around, [&](Neighbour rival) { return worse(trial, rival.trial); });
+    const auto better =
+        std::ranges::find_if(around, [&](Neighbour rival) { return worse(trial, rival.trial); });
     if (better == around.end()) return true;
     entries_[trial].squared_clearance = better->squared_distance;
     // Only those arrivals are counted that see this trial as their best rival, which is about half.

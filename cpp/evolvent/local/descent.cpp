@@ -77,7 +77,9 @@ Proposal Descent::ask(const Archive& archive, double tolerance, std::span<double
         // Bounds, rounding or noise may leave a doubt that no count of probes removes.
         const double doubt = probes_made_ < 2 * (region_.size() + 1) ? design.doubt() : 0;
         if (doubt > (probes_due_ > 0 ? slight_doubt : tolerable_doubt)) {
-            return pose(probe(space, design, walls), point);
+            Question question = probe(space, design, walls);
+            question.fenced = fenced;
+            return pose(std::move(question), point);
         }
         probes_due_ = 0;
         if (auto question = step(archive.problem(), walls)) {
@@ -168,8 +170,10 @@ void Descent::tell(const Archive& archive, Ticket ticket, TrialId trial) {
     const bool is_step = question.expected.size() > 0;
     if (archive.is(Archive::failed, trial)) {
         // A failure moves the fence, which is progress enough.
-        const bool blind = is_step && !question.fenced;
-        resize(archive.space(), blind ? 0.5 * std::max(question.length, 0.1) : 0.8);
+        double factor = 0.8;
+        if (is_step && !question.fenced) factor = 0.5 * std::max(question.length, 0.1);
+        if (question.fenced) factor = std::pow(0.85, 2 / static_cast<double>(region_.size()));
+        resize(archive.space(), factor);
     } else if (is_step) {
         judge(archive, question, trial);
     } else if (steps_ == 0 ? archive.beats(trial, centre_)

@@ -12,8 +12,8 @@ namespace evolvent {
 struct Neighbours::Query {
     std::span<const double> point;
     std::size_t count;
-    double horizon = std::numeric_limits<double>::infinity();  // no trial beyond it matters
-    double enough = -1;                                        // a horizon that ends the search
+    double horizon = std::numeric_limits<double>::infinity();      // no trial beyond it matters
+    double enough = -1;                                            // a horizon that ends the search
     std::vector<double> gaps = std::vector<double>(point.size());  // to the cell, on each axis
     std::vector<Neighbour> found = {};
 

@@ -144,7 +144,8 @@ double Planner::merit(const Vector& values) const {
 
 double Planner::shortfall() const {
     double sum = 0;
-    for (Index j = 0; j < prices_.size(); ++j) sum += prices_[j] * std::max(models_[j + 1].value, 0.0);
+    for (Index j = 0; j < prices_.size(); ++j)
+        sum += prices_[j] * std::max(models_[j + 1].value, 0.0);
     return sum;
 }
 

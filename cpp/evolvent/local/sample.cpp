@@ -12,7 +12,7 @@ namespace {
 constexpr double horizon = 1e12;
 
 /// The border of a failing region counts as flat within this many radii.
-constexpr double fence_range = 4;
+constexpr double fence_range = 6;
 
 /// A fifth more than a quadratic needs, but no more than keeps a fit at about a millisecond.
 std::size_t sample_size(std::size_t size) {
@@ -50,19 +50,21 @@ bool Sample::fence_off_failures(Walls& walls) const {
         Index innermost = 0;
         good_edge = (good.transpose() * gap).maxCoeff(&outermost);
         bad_edge = (bad.transpose() * gap).minCoeff(&innermost);
-        if (bad_edge - good_edge > 0.9 * gap.squaredNorm() || iteration == 300) break;
+        if (bad_edge - good_edge > 0.9 * gap.squaredNorm()) break;
+        if (iteration == 2000 || gap.norm() < 1e-4) break;
         const Vector towards = bad.col(innermost) - good.col(outermost) - gap;
         gap += std::min(1.0, -gap.dot(towards) / towards.squaredNorm()) * towards;
     }
     if (!(bad_edge > good_edge)) return false;
-    walls.add(gap.normalized(), std::lerp(good_edge, bad_edge, 0.3) / gap.norm());
+    walls.add(gap.normalized(), std::lerp(good_edge, bad_edge, 0.1) / gap.norm());
     return true;
 }
 
 Sample Vicinity::sample(const Archive& archive, const Region& region, TrialId centre) {
     const std::size_t wanted = sample_size(region.size());
     const std::size_t fresh = candidates_.empty() ? wanted + 1 : region.size() + 2;
-    for (const Neighbour& near : archive.index().nearest(archive.point(centre), fresh)) add(near.trial);
+    for (const Neighbour& near : archive.index().nearest(archive.point(centre), fresh))
+        add(near.trial);
     std::ranges::sort(candidates_);
     candidates_.erase(std::ranges::unique(candidates_).begin(), candidates_.end());
 
