@@ -144,11 +144,12 @@ std::optional<Descent::Question> Descent::step(const Problem& problem, const Wal
     question.expected = planner_.predict(z);
     question.promise = shortfall() - planner_.merit(question.expected);
 
-    // The shortest step is worth its trial if it may make the centre feasible.
+    // A very short step waits for a smaller region, unless it may make the centre feasible.
     const bool mends = shortfall() > 0;
+    const double shortest = mends ? 1e-9 : 1e-3 * std::pow(0.03, idle_rounds_);
     const double rounding = 2 * std::numeric_limits<double>::epsilon() * std::abs(goal());
     const bool gains = mends ? question.promise > 0 : question.promise > rounding;
-    if (!gains || question.length < (mends ? 1e-9 : 1e-3) || !region_.resolves(z)) {
+    if (!gains || question.length < shortest || !region_.resolves(z)) {
         return std::nullopt;
     }
     return question;
