@@ -11,7 +11,10 @@ constexpr int no_lane = -1;
 constexpr int failed_lane = 0;
 
 /// Below the highest index z* = -reserve M, which keeps trials from piling up on a limit's border.
-constexpr double reserve = 0.01;
+/// Held fixed, it would hide a sliver of the feasible region for ever, so after this many trials
+/// it falls in proportion to their count.
+constexpr double first_reserve = 0.01;
+constexpr double reserve_trials = 200;
 
 /// Between two failed trials R is this share of what it would be at the best trial.
 constexpr double failed_share = 0.01;
@@ -129,6 +132,7 @@ Rating Characteristics::rate(NodeId left, int lane, std::size_t estimate) const 
 }
 
 double Characteristics::shared_term(int lane, std::size_t estimate) const {
+    const double reserve = first_reserve * std::min(1.0, reserve_trials / segment_->size());
     const double best =
         lane == highest_index_ ? lanes_[lane].lowest : -reserve * lanes_[lane].slope;
     return 4 * best * inverse_m(lane, estimate);

@@ -87,7 +87,7 @@ Vector Planner::step(const Problem& problem, const Region& region, const Walls& 
     };
     Step bold = solve();
     multipliers_ = std::move(bold.multipliers);
-    set_prices();
+    set_prices(problem.statement);
     const double gain = shortfall() - merit_at(bold.z);
     if (!(gain > 0)) return bold.z;
 
@@ -104,7 +104,12 @@ Vector Planner::step(const Problem& problem, const Region& region, const Walls& 
 
 /// A price above its multiplier makes the penalty exact. The floor lets no limit be broken for
 /// free, and the memory keeps the merit from changing wholly between two steps.
-void Planner::set_prices() {
+void Planner::set_prices(const Statement& statement) {
+    for (Index j = 1; j < prices_.size(); ++j) {
+        // The two sides of an equality push against each other, and only the difference is real.
+        auto pair = multipliers_.segment(j - 1, 2).array();
+        if (statement.opposite(j - 1, j)) pair -= pair.minCoeff();
+    }
     const double unit = goal_unit(models_[0]);
     for (Index j = 0; j < prices_.size(); ++j) {
         const double variation = models_[j + 1].variation();

@@ -59,7 +59,7 @@ class Planner {
   private:
     double fit(const Statement& statement, const Design& design, const Sample& sample,
                std::vector<Quadratic>& models) const;
-    void set_prices();
+    void set_prices(const Statement& statement);
     Vector margins(const Statement& statement, const Vector& z, double gain) const;
 
     std::vector<Quadratic> models_;  // the goal, then each limit's excess

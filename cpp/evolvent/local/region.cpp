@@ -7,9 +7,6 @@
 namespace evolvent {
 namespace {
 
-/// An interior method stops about this share of the region short of a bound.
-constexpr double touching = 1e-6;
-
 /// The longest axis over the shortest. Its square is the condition of the stiffest valley that can
 /// be made round.
 constexpr double most_elongated = 1e5;

@@ -71,6 +71,7 @@ class Barrier {
             if (barrier_ <= last_barrier) break;
             barrier_ *= barrier_ < 1e-3 ? 0.02 : 0.1;
         }
+        touch_the_walls();
     }
 
     const Vector& z() const { return z_; }
@@ -111,60 +112,86 @@ class Barrier {
         const Array stiffness = 1 / (slacks_ / duals_ + excesses_ / (prices_ - duals_));
         const Vector goal_slope = goal.gradient + goal.hessian.lazyProduct(z_);
         const Vector slope = goal_slope + normals_.lazyProduct(pulls.matrix());
-        const Vector direction = newton_direction(slope, stiffness);
+        factorize_hessian(stiffness);
+        const Vector direction = downhill(slope);
         const double promise = -slope.dot(direction);
-
         const Array rates = normals_.transpose().lazyProduct(direction);
-        Array bends = Array::Zero(values_.size());
-        const auto bend = [&](const Quadratic& function) {
-            return direction.dot(function.hessian.lazyProduct(direction)) / 2;
-        };
-        for (Index i = 0; i < bent_; ++i) bends[i] = bend(curved_[i + 1]);
-        const double goal_rate = goal_slope.dot(direction);
-        const double goal_bend = bend(goal);
 
         double share = std::min(1.0, 2 / direction.norm());
-        Array moved;
-        for (int halvings = 0;; ++halvings) {
-            if (halvings == 30 || !(promise > 0)) return 0;
-            moved = values_ + share * (rates + share * bends);
-            const double gain =
-                cost - separate(moved) - (share * (goal_rate + (share * goal_bend)));
-            if (gain >= 0.01 * share * promise) break;
-            share /= 2;
+        for (int halvings = 0; halvings < 30 && promise > 0; ++halvings, share /= 2) {
+            Vector move = share * direction;
+            // A straight move leaves a curved border at once, so it is bent back a few times.
+            for (int bends = 0; bends < 4 && move.norm() < 3; ++bends) {
+                const Array changes = changes_after(move);
+                const double rise = move.dot(goal_slope + goal.hessian.lazyProduct(move) / 2);
+                if (cost - separate(values_ + changes) - rise >= 0.01 * share * promise) {
+                    z_ += move;
+                    linearize();
+                    set_duals(pulls + stiffness * rates);
+                    return promise;
+                }
+                const Array pushes = stiffness * (changes - share * rates);
+                const Vector correction = downhill(normals_.lazyProduct(pushes.matrix()));
+                if (correction.norm() < 1e-9 * move.norm()) break;
+                move += correction;
+            }
         }
-        z_ += share * direction;
-        linearize();
-        const Array headroom = prices_ - duals_;
-        duals_ = (pulls + stiffness * rates).max(0.01 * duals_).min(prices_ - 0.01 * headroom);
-        duals_ = duals_.max(1e-3 * barrier_ / slacks_).min(prices_ * (1 - 1e-14));
-        return promise;
+        return 0;
     }
 
-    /// Shifts the Hessian until it is positive definite, so that the direction is downhill.
-    Vector newton_direction(const Vector& slope, const Array& stiffness) {
+    Array changes_after(const Vector& move) const {
+        Array changes = normals_.transpose().lazyProduct(move);
+        for (Index i = 0; i < bent_; ++i) {
+            changes[i] += move.dot(curved_[i + 1].hessian.lazyProduct(move)) / 2;
+        }
+        return changes;
+    }
+
+    /// Keeps each dual between 0 and its price, and not far below the barrier's own pull.
+    void set_duals(const Array& wanted) {
+        const Array headroom = prices_ - duals_;
+        duals_ = wanted.max(0.01 * duals_).min(prices_ - 0.01 * headroom);
+        duals_ = duals_.max(1e-3 * barrier_ / slacks_).min(prices_ * (1 - 1e-14));
+    }
+
+    /// Shifts the Hessian until it is positive definite, so that Newton's direction is downhill.
+    void factorize_hessian(const Array& stiffness) {
         Matrix hessian = curved_[0].hessian;
         for (Index i = 0; i < bent_; ++i) hessian += duals_[i] * curved_[i + 1].hessian;
         const Matrix scaled = normals_ * stiffness.matrix().asDiagonal();
         hessian.noalias() += scaled * normals_.transpose();
-        Matrix factor = hessian;
-        for (int tries = 0; !factorize(factor) && tries < 60; ++tries) {
+        factor_ = hessian;
+        for (int tries = 0; !factorize(factor_) && tries < 60; ++tries) {
             shift_ *= tries == 0 ? 0.5 : 4;
-            factor = hessian;
-            factor.diagonal().array() += shift_;
+            factor_ = hessian;
+            factor_.diagonal().array() += shift_;
         }
+    }
+
+    Vector downhill(const Vector& slope) const {
         Vector direction = -slope;
-        solve_lower(factor, direction);
-        solve_upper(factor, direction);
+        solve_lower(factor_, direction);
+        solve_upper(factor_, direction);
         return direction;
     }
 
+    /// The barrier keeps z a little off a wall, and putting it onto a bound afterwards might break
+    /// a limit. So those walls give way by just that much.
+    void touch_the_walls() {
+        const auto gaps = -values_.tail(walls_.distances.size());
+        if (!(gaps < touching).any()) return;
+        walls_.distances.array() += (gaps < touching).select(gaps.max(0.0), 0.0);
+        linearize();
+        for (int iteration = 0; iteration < 3; ++iteration) advance();
+    }
+
     std::vector<Quadratic> curved_;
-    const Walls& walls_;
+    Walls walls_;
     Index bent_;  // the count of conditions that are not walls
     Vector z_;
     Array values_;
     Matrix normals_;
+    Matrix factor_;
     Array prices_;
     Array slacks_;
     Array excesses_;

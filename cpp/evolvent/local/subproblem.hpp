@@ -7,6 +7,9 @@
 
 namespace evolvent {
 
+/// A step this near to a wall is meant to be on it.
+inline constexpr double touching = 1e-6;
+
 /// Half-spaces, normals z <= distances, that a step must keep to.
 struct Walls {
     explicit Walls(Index size) : normals(0, size) {}

@@ -138,7 +138,9 @@ def _are_roots(study: Study, x: NDArray[np.float64], residuals: NDArray[np.float
 
 def _message(roots: int, trials: int, failed: int, stop: Stop) -> str:
     found = f"Found {roots} root{'s' * (roots != 1)}" if roots else "Found no root"
-    message = f"{found} in {trials:,} trials" + (f", of which {failed:,} failed." if failed else ".")
+    message = f"{found} in {trials:,} trials" + (
+        f", of which {failed:,} failed." if failed else "."
+    )
     if not stop.given:
         message += (
             f" That is the default budget of {TRIALS_PER_PARAMETER} a parameter;"

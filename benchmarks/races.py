@@ -1,0 +1,145 @@
+"""Races a method on outside test suites: python benchmarks/races.py SUITE [METHOD]
+
+It prints the score in each group of problems, beside the best of the peers' recorded scores. The
+GKLS functions and those records are read from the folder `shared` beside the project.
+"""
+
+import argparse
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+import evolvent as ev
+
+Array = NDArray[np.float64]
+SHARED = Path(__file__).parents[2] / "shared"
+CEC_2006 = ("g1", "g4", "g6", "g7", "g8", "g9", "g10", "g12", "g16", "g18", "g19", "g24")
+HIT = -1e3  # stands in for a GKLS function's value beside its global minimizer
+
+
+@dataclass(frozen=True)
+class Case:
+    """Its function gives the goal, then values that must be <= 0."""
+
+    group: str
+    function: Callable[[Array], Any]
+    bounds: Array
+    budget: int
+    limits: int = 0
+    targets: Array | None = None  # the score is the share reached; without any, the trials to HIT
+
+    def score(self, method: str, mirrored: bool) -> float:
+        low, high = self.bounds.T
+        names = ["f", *(f"g{j}" for j in range(self.limits))]
+        function = (lambda x: self.function(low + high - x)) if mirrored else self.function
+        model = ev.Model(function, {f"x{j}": each for j, each in enumerate(self.bounds)}, names)
+        result = ev.Study(model).solve(
+            "f",
+            subject_to=[f"{name} <= 0" for name in names[1:]],
+            method=method,
+            max_trials=self.budget,
+            target=HIT if self.targets is None else self.targets.min(),
+            progress=False,
+        )
+        if self.targets is None:
+            return result.nfev if result.fun == HIT else np.inf
+        return float(np.mean(result.fun <= self.targets)) if result.feasible else 0.0
+
+
+@numba.njit
+def dented_bowl(x: Array, centres: Array, radii: Array, values: Array, reach: float) -> Any:
+    """The D-type function of Gaviano, Kvasov, Lera and Sergeyev (2003). Row 0 is the bowl's."""
+    if np.abs(x - centres[1]).max() <= reach:
+        return HIT
+    for i in range(1, len(radii)):
+        offset, to_vertex = x - centres[i], centres[0] - centres[i]
+        share = np.sqrt((offset**2).sum()) / radii[i]
+        if share <= 1:
+            depth = (to_vertex**2).sum() + values[0] - values[i]
+            tilt = 2 * (offset * to_vertex).sum() * share * (share - 2)
+            return values[i] + (offset**2).sum() + depth * share**2 * (3 - 2 * share) + tilt
+    return values[0] + ((x - centres[0]) ** 2).sum()
+
+
+def gkls(first: int) -> Iterator[Case]:
+    data = np.load(SHARED / "data" / "gkls.npz")
+    classes = (2, 1e-4, 10_000), (3, 1e-6, 30_000), (4, 1e-6, 100_000), (5, 1e-7, 200_000)
+    for n, volume, budget in classes:
+        for group in (f"{n}-simple", f"{n}-hard"):
+            parts = ("centres", "radii", "values")
+            for arrays in zip(*(data[f"{group}-{part}"] for part in parts), strict=True):
+                shape = dict(zip(parts, arrays, strict=True))
+                function = partial(dented_bowl, **shape, reach=2 * volume ** (1 / n))
+                yield Case(group, function, np.tile((-1.0, 1.0), (n, 1)), budget)
+
+
+def bbob(first: int) -> Iterator[Case]:
+    import cocoex
+
+    for n in (2, 3, 5, 10):
+        for number in range(1, 25):
+            for instance in range(first, first + 3):
+                problem = cocoex.BareProblem("bbob", number, n, instance)
+                targets = problem.best_value() + np.logspace(2, -4, 31)
+                yield Case(f"{n}-d", problem, np.tile((-5.0, 5.0), (n, 1)), 200 * n, 0, targets)
+
+
+def constrained(first: int, digits: int = 17) -> Iterator[Case]:
+    from pymoo.problems import get_problem
+
+    def outputs(problem: Any, x: Array) -> list[float]:
+        with np.errstate(all="ignore"):
+            values = np.concatenate(problem.evaluate(x, return_values_of=["F", "G"]))
+        return [float(f"{value:.{digits}g}") for value in values]
+
+    for name in CEC_2006:
+        problem = get_problem(name)
+        best = float(np.ravel(problem.pareto_front())[0])
+        bounds = np.c_[problem.xl, problem.xu].astype(float)
+        targets = best + abs(best) * np.logspace(-1, -5, 5)
+        function = partial(outputs, problem)
+        yield Case(name, function, bounds, 100 * problem.n_var, problem.n_ieq_constr, targets)
+
+
+SUITES: dict[str, Callable[[int], Iterator[Case]]] = {
+    "gkls": gkls,
+    "bbob": bbob,
+    "constrained": constrained,
+    "printed": partial(constrained, digits=6),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=SUITES)
+    parser.add_argument("method", nargs="?", default="auto")
+    parser.add_argument("--mirrored", action="store_true", help="reverse every axis")
+    parser.add_argument("--first", type=int, default=1, help="the first of bbob's three instances")
+    asked = parser.parse_args()
+    if not SHARED.is_dir():
+        sys.exit(f"the suites' data is missing: there is no folder {SHARED}")
+    peers = json.loads((SHARED / "race" / "peers.json").read_text())[asked.suite]
+
+    scores = defaultdict(list)
+    for case in SUITES[asked.suite](asked.first):
+        scores[case.group].append((case.score(asked.method, asked.mirrored), case.budget))
+    print(f"| group | {asked.method} | unsolved | best peer | |\n|---|---|---|---|---|")
+    for group, runs in scores.items():
+        rivals = [(row[group], name) for name, row in peers.items() if group in row]
+        score, peer = min(rivals) if asked.suite == "gkls" else max(rivals)
+        unsolved = sum(each == np.inf or each < 1 for each, _ in runs)
+        print(f"| {group} | {mean(map(min, runs)):.5g} | {unsolved} | {score:.5g} | {peer} |")
+
+
+if __name__ == "__main__":
+    main()
