@@ -16,9 +16,6 @@ constexpr int failed_lane = 0;
 constexpr double first_reserve = 0.01;
 constexpr double reserve_trials = 200;
 
-/// Between two failed trials R is this share of what it would be at the best trial.
-constexpr double failed_share = 0.01;
-
 /// The two estimates tie by design. Left to rounding, the winner would depend on the units.
 constexpr double tie_break = 1 - 1e-9;
 
@@ -31,10 +28,11 @@ double slope(const Node& node) {
 }  // namespace
 
 Characteristics::Characteristics(const Segment& segment, int dimension, int top_index,
-                                 std::vector<double> reliabilities)
+                                 std::vector<double> reliabilities, double failed_share)
     : segment_(&segment),
       dimension_(dimension),
       reliabilities_(std::move(reliabilities)),
+      failed_share_(failed_share),
       lanes_(top_index + 1) {
     for (Lane& lane : lanes_) lane.heaps.assign(reliabilities_.size(), Ratings(segment));
 }
@@ -120,7 +118,7 @@ Rating Characteristics::rate(NodeId left, int lane, std::size_t estimate) const 
     const double scale = inverse_m(lane, estimate);
     double key = 0;
     if (lane == failed_lane) {
-        key = failed_share * square(1 - (1 / reliabilities_[estimate])) * from.rho;
+        key = failed_share_ * square(1 - (1 / reliabilities_[estimate])) * from.rho;
     } else if (from.index == from.next_index) {
         key = from.rho + (square((from.next_value - from.value) * scale) / from.rho) -
               (2 * (from.next_value + from.value) * scale);

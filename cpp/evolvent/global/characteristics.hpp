@@ -30,8 +30,9 @@ struct Split {
 class Characteristics {
   public:
     /// `reliabilities` holds r and, for the two-estimate refinement, then the lower r.
+    /// Between two failed trials R is `failed_share` of what it would be at the best trial.
     Characteristics(const Segment& segment, int dimension, int top_index,
-                    std::vector<double> reliabilities);
+                    std::vector<double> reliabilities, double failed_share);
 
     /// Call before an interval is split, or an end of it changes.
     void withdraw(NodeId left);
@@ -72,6 +73,7 @@ class Characteristics {
     const Segment* segment_;
     int dimension_;
     std::vector<double> reliabilities_;
+    double failed_share_;
     std::vector<Lane> lanes_;
     int highest_index_ = 0;
 };

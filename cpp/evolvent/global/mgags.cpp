@@ -14,6 +14,11 @@ constexpr double largest_value = 1e280;
 /// From this share of the segment's size, one pass over it beats a search for each new trial.
 constexpr double bulk_share = 0.05;
 
+/// See Characteristics. A search that only explores must come back sooner to where the model has
+/// failed, for it never makes the short intervals that would outweigh a small share.
+constexpr double failed_share = 0.01;
+constexpr double guided_failed_share = 0.5;
+
 std::vector<double> reliabilities(const MgagsSettings& settings) {
     if (settings.r_low) return {settings.r, *settings.r_low};
     return {settings.r};
@@ -40,7 +45,7 @@ Mgags::Mgags(const Problem& problem, MgagsSettings settings, const Guide* guide)
       curve_(static_cast<int>(problem.space.dimension()), settings_.density),
       segment_(curve_),
       characteristics_(segment_, curve_.dimension(), guide ? 2 : problem.statement.feasible_index(),
-                       reliabilities(settings_)),
+                       reliabilities(settings_), guide ? guided_failed_share : failed_share),
       position_(curve_.words()),
       point_(curve_.dimension()) {
     if (!problem.space.unit_cube()) throw std::invalid_argument("a global search needs a box");

@@ -41,11 +41,11 @@ void Scouts::adopt(std::span<const TrialId> trials) {
 }
 
 double Scouts::miss_rate() const {
-    return static_cast<double>(count_ - goals_.size()) / static_cast<double>(count_ + 1);
+    return static_cast<double>(infeasible_) / static_cast<double>(count_ + 1);
 }
 
 void Scouts::transfer(Snapshot& snapshot) {
-    snapshot(mgags_, goals_, count_, retuned_at_, weighings_, floor_);
+    snapshot(mgags_, goals_, count_, infeasible_, retuned_at_, weighings_, floor_);
 }
 
 Score Scouts::score(TrialId trial) const {
@@ -66,6 +66,7 @@ double Scouts::room(std::span<const double> point, double to_beat) const {
 
 void Scouts::count_in(TrialId trial) {
     ++count_;
+    if (archive_->is(Archive::infeasible, trial)) ++infeasible_;
     if (archive_->is(Archive::feasible, trial)) goals_.push_back(archive_->standing(trial).value);
 }
 

@@ -31,7 +31,7 @@ class Scouts final : private Guide {
     /// Shows trials from outside, which count as its own.
     void adopt(std::span<const TrialId> trials);
 
-    /// The share of its trials that were infeasible or failed.
+    /// The share of its trials that broke a limit.
     double miss_rate() const;
 
     void transfer(Snapshot& snapshot);
@@ -46,6 +46,7 @@ class Scouts final : private Guide {
     Mgags mgags_;
     std::vector<double> goals_;  // of its feasible trials
     std::size_t count_ = 0;
+    std::size_t infeasible_ = 0;
     std::size_t retuned_at_ = 0;
     std::size_t weighings_ = 0;
     double floor_ = -std::numeric_limits<double>::infinity();

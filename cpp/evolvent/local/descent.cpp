@@ -169,6 +169,7 @@ void Descent::tell(const Archive& archive, Ticket ticket, TrialId trial) {
     if (archive.beats(trial, best_)) best_ = trial;
 
     const bool is_step = question.expected.size() > 0;
+    if (is_step) count_step(archive.space(), question);
     if (archive.is(Archive::failed, trial)) {
         // A failure moves the fence, which is progress enough.
         double factor = 0.8;
@@ -183,13 +184,15 @@ void Descent::tell(const Archive& archive, Ticket ticket, TrialId trial) {
     }
 }
 
-void Descent::judge(const Archive& archive, const Question& question, TrialId trial) {
+void Descent::count_step(const Space& space, const Question& question) {
     const auto size = static_cast<double>(region_.size());
     ++steps_;
     probes_made_ = idle_rounds_ = 0;
     pace_ = std::max(question.promise, pace_ * (size - 1) / (size + 1));
-    stride_ = std::max(question.length * reach(archive.space()), 0.3 * stride_);
+    stride_ = std::max(question.length * reach(space), 0.3 * stride_);
+}
 
+void Descent::judge(const Archive& archive, const Question& question, TrialId trial) {
     const Vector values = values_of(archive, trial);
     planner_.note_errors(values - question.expected, question.length);
     double to_beat = shortfall();

@@ -71,6 +71,7 @@ class Descent {
     Question probe(const Space& space, const Design& design, const Walls& walls);
     std::optional<Question> step(const Problem& problem, const Walls& walls);
     Proposal pose(Question question, std::span<double> point);
+    void count_step(const Space& space, const Question& question);
     void judge(const Archive& archive, const Question& question, TrialId trial);
     double growth_after(const Question& question, double ratio);
     void resize(const Space& space, double factor);

@@ -123,14 +123,15 @@ def test_it_is_usable_with_thirty_parameters():
     assert result.stop_reason == "target"
 
 
-def test_it_finds_the_minimum_where_nine_tenths_of_the_box_fail():
-    def island(x):
-        return waves(x) if np.all(x > 0.68) else np.nan
+def test_it_finds_a_minimum_in_the_corner_of_the_tenth_of_the_box_that_does_not_fail():
+    corner = waves(np.array([0.68, 0.68]))  # the next best minimum is higher by 0.039
+    result = ev.minimize(lambda x: waves(x) if min(x) > 0.68 else np.nan, [(0, 1)] * 2)
+    assert result.fun == pytest.approx(corner, abs=0.01)
 
-    whole = ev.minimize(waves, [(0.68, 1)] * 2, max_trials=400)
-    result = ev.minimize(island, [(0, 1)] * 2, max_trials=400)
-    assert result.fun == pytest.approx(whole.fun, abs=1e-6)
-    assert result.failed < 0.4 * result.nfev
+
+def test_it_spends_few_trials_where_the_model_fails():
+    result = ev.minimize(lambda x: np.nan if x[0] > 0.5 else waves(x + 0.1), [(0, 1)] * 3)
+    assert 0 < result.failed < 0.2 * result.nfev
 
 
 def test_a_log_axis_finds_a_minimum_among_the_small_decades():

@@ -3,7 +3,7 @@ import zlib
 import numpy as np
 import pytest
 import scipy.optimize
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, NonlinearConstraint, linprog, rosen
 
@@ -52,6 +52,7 @@ def test_it_agrees_with_bounded_least_squares(seed, dimension):
 
 
 @given(seeds, st.integers(2, 5))
+@example(4595, 5)  # a vertex on a bound, approached from outside the limits
 def test_it_finds_the_vertex_that_highs_finds(seed, dimension):
     rng = np.random.default_rng(seed)
     cost, rows = rng.normal(size=dimension), rng.normal(size=(2 * dimension, dimension))
@@ -70,7 +71,7 @@ def test_it_slides_along_a_curved_equality():
     )
     assert result.feasible
     assert result.x == pytest.approx([-1, -1, -1], abs=1e-4)
-    assert result.nfev <= 150
+    assert result.nfev <= 80
 
 
 def test_it_needs_no_tiny_steps_where_outputs_have_six_digits():
