@@ -133,7 +133,8 @@ double Auto::weight(Lane lane) const {
     const double barren = accounts_[lane].barren;
     const auto fading = [&](double patience) { return 1 / (1 + square(barren / patience)); };
     // Early on, the best basin is seldom the last one, and work spent on it is mostly lost.
-    const double maturity = std::min(1.0, square(static_cast<double>(archive_.size()) / 80));
+    const double maturity =
+        std::min(1.0, square(static_cast<double>(archive_.size()) / std::min(40 * n, 80.0)));
     switch (lane) {
         case leading: {
             const double stride = descents_.leading_stride();

@@ -23,7 +23,7 @@ constexpr double rough_tolerance = 1e-3;
 constexpr double fine_tolerance = 1e-9;
 
 /// A descent is beaten if it would need this many steps at its present pace to overtake the best.
-constexpr double patience = 10;
+constexpr double patience = 20;
 constexpr std::ptrdiff_t most_beaten = 10;
 
 }  // namespace
@@ -149,7 +149,7 @@ Prospect Descents::prospect_of(const Running& running) const {
     if (leads && best.index == Archive::feasible) return Prospect::leading;
     double gap = descent.shortfall();
     if (best.index == Archive::feasible) gap += descent.goal() - best.value;
-    if (descent.steps() >= 2 && gap > patience * descent.pace()) return Prospect::beaten;
+    if (descent.steps() >= 3 && gap > patience * descent.pace()) return Prospect::beaten;
     if (leads) return Prospect::leading;
     return running.speculative ? Prospect::speculative : Prospect::hopeful;
 }

@@ -6,8 +6,8 @@
 namespace evolvent {
 namespace {
 
-constexpr double least_r = 3;
-constexpr double r_per_row = 0.6;
+constexpr double least_r = 3.5;
+constexpr double r_per_row = 0.7;
 
 /// A run this long has a cheap model, and choosing among points would cost more than it saves.
 constexpr std::size_t long_run = 16'000;
@@ -76,9 +76,9 @@ void Scouts::retune_if_due() {
     retuned_at_ = count_;
     weighings_ = archive_->weighings();
     if (goals_.size() >= 8) {
-        const auto decile = goals_.begin() + std::ssize(goals_) / 10;
-        std::ranges::nth_element(goals_, decile);
-        floor_ = *decile;
+        const auto fifth = goals_.begin() + std::ssize(goals_) / 5;
+        std::ranges::nth_element(goals_, fifth);
+        floor_ = *fifth;
     }
     const auto dimension = static_cast<double>(archive_->space().dimension());
     const double rows = std::pow(static_cast<double>(count_), 1 / dimension);

@@ -32,7 +32,7 @@ void Seeds::add_spent(TrialId trial) {
 double Seeds::radius_at(TrialId trial) const {
     const auto near = around(trial, rivals_);
     if (near.size() <= rivals_) return largest_radius;
-    return std::clamp(std::sqrt(near.back().squared_distance) / 4, least_radius, largest_radius);
+    return std::clamp(std::sqrt(near.back().squared_distance) / 5, least_radius, largest_radius);
 }
 
 void Seeds::transfer(Snapshot& snapshot) {

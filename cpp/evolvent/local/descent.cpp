@@ -9,8 +9,8 @@ namespace evolvent {
 namespace {
 
 /// The doubt (see Design) up to which a step is tried at all, and up to which it has no excuse.
-constexpr double tolerable_doubt = 100;
-constexpr double slight_doubt = 1;
+constexpr double tolerable_doubt = 40;
+constexpr double slight_doubt = 1.5;
 constexpr std::uint32_t max_excuses = 3;
 
 /// Each idle round shrinks the region tenfold, so the surrogates have seen no gain on four scales.
