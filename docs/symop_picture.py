@@ -11,7 +11,7 @@ import evolvent as ev
 
 DOCS = Path(__file__).parent
 BOX = {"y1": (0.7, 3.7), "y2": (0.0, 2.7)}
-TRIALS = 150
+TRIALS = 100
 INK, RED, GREY = "#14213d", "#d62828", "#d9d9d9"
 
 

@@ -10,12 +10,17 @@
 namespace evolvent {
 
 struct Neighbours::Query {
+    Query(std::span<const double> from, std::size_t wanted)
+        : point(from), count(wanted), gaps(from.size()) {
+        found.reserve(count);
+    }
+
     std::span<const double> point;
-    std::size_t count;
-    double horizon = std::numeric_limits<double>::infinity();      // no trial beyond it matters
-    double enough = -1;                                            // a horizon that ends the search
-    std::vector<double> gaps = std::vector<double>(point.size());  // to the cell, on each axis
-    std::vector<Neighbour> found = {};
+    std::size_t count;  // to list; with none, only the horizon is kept
+    double horizon = std::numeric_limits<double>::infinity();  // no trial beyond it matters
+    double enough = -1;                                        // a horizon that ends the search
+    std::vector<double> gaps;                                  // to the cell, on each axis
+    std::vector<Neighbour> found;
 
     void offer(Neighbour neighbour) {
         if (count == 0) {
@@ -42,18 +47,19 @@ void Neighbours::insert(TrialId trial, std::span<const double> point) {
         at = cells_[at].place + (point[cells_[at].axis] < cells_[at].cut ? 0 : 1);
     }
     append(cells_[at], trial, point);
-    if (cells_[at].count == leaf_size) split(at);
+    if (std::cmp_equal(cells_[at].count, leaf_size)) split(at);
 }
 
 std::vector<Neighbour> Neighbours::nearest(std::span<const double> point, std::size_t count) const {
-    Query query{point, count};
-    query.found.reserve(count);
+    Query query(point, count);
     search(0, 0, query);
     return std::move(query.found);
 }
 
 double Neighbours::clearance(std::span<const double> point, double least, double most) const {
-    Query query{point, 0, most * most, least * least};
+    Query query(point, 0);
+    query.horizon = most * most;
+    query.enough = least * least;
     search(0, 0, query);
     return std::sqrt(query.horizon);
 }

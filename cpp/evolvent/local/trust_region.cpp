@@ -96,7 +96,8 @@ class TrustRegion final : public Method {
 }  // namespace
 
 TrustRegionSettings::TrustRegionSettings(double first_radius) : radius(first_radius) {
-    if (!(radius > 0 && radius <= 1)) throw std::invalid_argument("the radius must be from 0 to 1");
+    const bool valid = radius > 0 && radius <= 1;
+    if (!valid) throw std::invalid_argument("the radius must be from 0 to 1");
 }
 
 std::unique_ptr<Method> TrustRegionSettings::make(const Problem& problem) const {

@@ -115,7 +115,7 @@ def find_roots(
 def _coordinates(study: Study, x: NDArray[np.float64]) -> NDArray[np.float64]:
     """Shares of the box, after a column of zeros that serves where all parameters are fixed."""
     space = _core.Space([each._axis() for each in study.model.parameters.values()])
-    return np.c_[np.zeros(len(x)), space.encode(x)]
+    return np.column_stack([np.zeros(len(x)), space.encode(x)])
 
 
 def _are_roots(study: Study, x: NDArray[np.float64], residuals: NDArray[np.float64]) -> list[bool]:
