@@ -76,5 +76,5 @@ def test_whole_numbers_and_labels_are_shown_as_they_are():
 def test_the_next_best_optima_are_shown_briefly(count, parameters, expected):
     result = ev.minimize(sum, [(0, 1)], max_trials=1)
     where = dict.fromkeys(box(parameters), 1 / 3)
-    result["optima"] = [Result(fun=float(i), parameters=where) for i in range(count)]
+    result.optima.extend(Result(fun=float(i), parameters=where) for i in range(1, count))
     assert row(result, "runners-up") == expected

@@ -67,8 +67,10 @@ def test_it_recovers_the_roots_of_a_polynomial(quarters):
         (lambda x: (x + 5) * (x - 5), [-5, 5]),
         (np.tan, [-np.pi, 0, np.pi]),
         (lambda x: np.nan if x[0] < 0 else np.sqrt(x) - 0.5, [0.25]),
+        (lambda x: (x - 1) * np.exp(-4 * x**2), [1]),
+        (lambda x: (x - 1.3) ** 3, [1.3]),
     ],
-    ids=["double", "close", "on the bounds", "poles", "failing half"],
+    ids=["double", "close", "on the bounds", "poles", "failing half", "tails", "triple"],
 )
 def test_awkward_roots(equation, wanted):
     assert ev.find_roots(equation, [(-5, 5)]).x[:, 0] == pytest.approx(wanted, abs=1e-6)
@@ -76,7 +78,11 @@ def test_awkward_roots(equation, wanted):
 
 @pytest.mark.parametrize(
     "equation",
-    [lambda x: x**2 + 1e-6, lambda x: np.exp(10 * x), lambda x: np.where(x > 0.3, 1, -1) + x / 9],
+    [
+        lambda x: x**2 + 1e-6,
+        lambda x: np.exp(10 * x),
+        lambda x: np.where(x > 0.3, 1, -1) + 999 * (x - 0.3) ** 3,
+    ],
     ids=["near miss", "vanishing tail", "jump"],
 )
 def test_a_small_residual_or_a_change_of_sign_is_no_root(equation):
@@ -89,6 +95,22 @@ def test_no_root_is_a_result_that_says_so_and_shows_the_nearest_trial():
     assert roots.message == "Found no root in 100 trials. The nearest trial:"
     assert roots.nearest_residuals == pytest.approx([1, 0], abs=1e-3)
     assert roots.x.shape == (0, 2)
+
+
+@pytest.mark.parametrize("trials", [400, 3000])
+def test_outputs_may_have_six_digits(trials):
+    def rounded(x):
+        return float(f"{x @ x:.6g}") - np.pi, float(f"{x[0] * x[1]:.6g}") - 1 / 3
+
+    roots = ev.find_roots(rounded, [(-3, 3)] * 2, trials)
+    assert np.abs(roots.x.sum(axis=1)) == pytest.approx([np.sqrt(np.pi + 2 / 3)] * 4, abs=1e-5)
+
+
+def test_a_finite_space_gives_all_its_exact_roots_and_no_others():
+    roots = ev.find_roots(lambda x: x[0] + x[1] - 9, [ev.Integer(0, 9)] * 2)
+    assert roots.x.tolist() == [[i, 9 - i] for i in range(10)]
+    assert roots.message == "Found 10 roots in 100 trials. The space is used up."
+    assert not ev.find_roots(lambda x: 2 * x - 2469135, [ev.Integer(0, 10**7)]).success
 
 
 def test_a_system_that_always_fails():

@@ -39,7 +39,7 @@ class Auto final : public Method {
           dimension_(static_cast<double>(problem.space.dimension())),
           archive_(problem),
           scouts_(archive_, settings.density),
-          seeds_(archive_),
+          seeds_(archive_, every_root_),
           descents_(archive_, seeds_, every_root_),
           sweep_(archive_) {}
 
@@ -47,7 +47,7 @@ class Auto final : public Method {
     void tell(Ticket ticket, TrialId trial) override;
     void adopt(std::span<const TrialId> trials) override;
     bool global() const override { return true; }
-    std::vector<TrialId> optima() const override;
+    std::vector<TrialId> optima() const override { return descents_.optima(); }
     void transfer(Snapshot& snapshot) override;
 
   private:
@@ -112,7 +112,8 @@ Proposal Auto::ask(double tolerance, std::span<double> point) {
 
 bool Auto::settled(double tolerance) const {
     const auto since_news = static_cast<double>(archive_.size() - news_at_);
-    return since_news >= std::max(static_cast<double>(news_at_), 100 * dimension_) &&
+    return followed_ != no_trial &&
+           since_news >= std::max(static_cast<double>(news_at_), 100 * dimension_) &&
            followed_ == archive_.best() && descents_.leading_stride() < tolerance;
 }
 
@@ -218,14 +219,6 @@ void Auto::credit(Lane lane, TrialId former_best) {
         accounts_[lane].barren = 0;
         news_at_ = archive_.size();
     }
-}
-
-std::vector<TrialId> Auto::optima() const {
-    std::vector<TrialId> found = descents_.optima();
-    if (!every_root_) {
-        std::erase_if(found, [&](TrialId trial) { return !archive_.is(Archive::feasible, trial); });
-    }
-    return found;
 }
 
 void Auto::transfer(Snapshot& snapshot) {

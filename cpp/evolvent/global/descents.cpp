@@ -13,10 +13,11 @@ namespace evolvent {
 namespace {
 
 /// A ticket is a descent's number and its own ticket. Number 0 is a start that has to be tried
-/// first: a hop of one of these lengths, or after them a poll.
+/// first: a hop of one of these lengths, or after them a poll. A check starts nothing.
 constexpr unsigned number_shift = 32;
-constexpr std::array hop_lengths{0.3, 0.12, 0.048};
+constexpr std::array hop_lengths{0.3, 0.12, 0.048, 0.016, 0.005};
 constexpr Ticket poll_ticket = hop_lengths.size();
+constexpr Ticket check_ticket = poll_ticket + 1;
 
 /// The reach at which a beaten descent ends, and at which any does.
 constexpr double rough_tolerance = 1e-3;
@@ -32,11 +33,12 @@ Descents::Descents(const Archive& archive, Seeds& seeds, bool every_root)
     : archive_(&archive),
       seeds_(&seeds),
       every_root_(every_root),
-      apart_(every_root ? 1e-5 : 2 * rough_tolerance) {}
+      optima_(archive, every_root ? 1e-5 : 2 * rough_tolerance) {}
 
 void Descents::follow(TrialId trial, double radius) {
     const auto holds = [&](const Running& each) { return each.descent.best() == trial; };
-    if (std::ranges::any_of(running_, holds) || std::ranges::count(ends_, trial) > 0) return;
+    if (std::ranges::any_of(running_, holds) || std::ranges::count(optima_.ends(), trial) > 0)
+        return;
     start(Descent(*archive_, trial, radius), false);
 }
 
@@ -58,19 +60,16 @@ void Descents::start(Descent descent, bool speculative) {
 std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) {
     if (archive_->best() == no_trial) return std::nullopt;
     const bool speculative = prospect == Prospect::speculative;
+    const auto take = [&](Points& points, Ticket ticket) {
+        std::ranges::copy(points.back(), point.begin());
+        points.pop_back();
+        return ticket;
+    };
+    if (prospect == Prospect::beaten && !checks_.empty()) return take(checks_, check_ticket);
     for (;;) {
         if (const auto ticket = ask_running(prospect, false, point)) return ticket;
-        if (prospect == Prospect::hopeful && !polls_.empty()) {
-            std::ranges::copy(polls_.back(), point.begin());
-            polls_.pop_back();
-            return poll_ticket;
-        }
-        if (speculative && !every_root_ && ++guesses_ % 2 == 0) {
-            const Ticket kind = guesses_ / 2 % hop_lengths.size();
-            const auto best = archive_->point(archive_->best());
-            hop(archive_->space(), best, hop_lengths[kind], guesses_, point);
-            return kind;
-        }
+        if (prospect == Prospect::hopeful && !polls_.empty()) return take(polls_, poll_ticket);
+        if (speculative && ++guesses_ % guesses_per_hop() == 0) return hop_away(point);
         std::optional<TrialId> seed;
         if (prospect == Prospect::hopeful) seed = seeds_->next();
         if (speculative) seed = seeds_->runner_up();
@@ -78,6 +77,17 @@ std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) 
         if (!seed) return ask_running(prospect, true, point);
         start(Descent(*archive_, *seed, seeds_->radius_at(*seed)), speculative);
     }
+}
+
+/// From the best trial or, where every root counts, from each end in turn: it may have a twin.
+Ticket Descents::hop_away(std::span<double> point) const {
+    const std::uint64_t number = guesses_ / guesses_per_hop();
+    const auto& ends = optima_.ends();
+    const bool twins = every_root_ && !ends.empty();
+    const TrialId from = twins ? ends[number / 3 % ends.size()] : archive_->best();
+    const Ticket kind = (number % 3) + (twins ? 2 : 0);
+    hop(archive_->space(), archive_->point(from), hop_lengths[kind], guesses_, point);
+    return kind;
 }
 
 std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting,
@@ -92,8 +102,12 @@ std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting,
                              [](const auto& entry) { return entry.first; });
     for (const auto& [best, number] : order) {
         const auto running = std::ranges::find(running_, number, &Running::number);
-        const bool rough = prospect == Prospect::beaten && arrived(running->descent);
-        const double tolerance = rough ? rough_tolerance : fine_tolerance;
+        double tolerance = fine_tolerance;
+        if (prospect == Prospect::beaten && arrived(running->descent)) {
+            // A small region is no sign of an optimum while the steps still fail, or go to its
+            // edge.
+            tolerance = running->descent.calm() ? rough_tolerance : 1e-3 * rough_tolerance;
+        }
         const auto [kind, ticket] = running->descent.ask(*archive_, tolerance, point);
         if (kind == Proposal::point) return (Ticket{number} << number_shift) | ticket;
         if (kind != Proposal::wait) finish(running);
@@ -102,6 +116,7 @@ std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting,
 }
 
 void Descents::tell(Ticket ticket, TrialId trial) {
+    if (ticket == check_ticket) return;
     if (ticket <= poll_ticket) {
         if (archive_->is(Archive::failed, trial)) return;
         if (ticket < poll_ticket) {
@@ -119,7 +134,16 @@ void Descents::tell(Ticket ticket, TrialId trial) {
         running_.erase(running);
     } else if (prospect_of(*running) == Prospect::beaten) {
         seeds_->add_spent(running->descent.best());
+    } else if (running->descent.stride() < rough_tolerance) {
+        poll_if_best(running->descent.best());
     }
+}
+
+void Descents::poll_if_best(TrialId trial) {
+    if (trial != archive_->best()) return;
+    if (polled_ != no_trial && optima_.near(trial, polled_, 0.01)) return;
+    polled_ = trial;
+    polls_ = discrete_neighbours(archive_->space(), archive_->point(trial));
 }
 
 double Descents::leading_stride() const {
@@ -130,22 +154,25 @@ double Descents::leading_stride() const {
 }
 
 std::vector<TrialId> Descents::optima() const {
-    std::vector<TrialId> found = ends_;
+    Optima found = optima_;
     for (const Running& each : running_) {
-        if (each.descent.stride() < rough_tolerance && arrived(each.descent)) {
-            record(each.descent.best(), found);
+        const Descent& descent = each.descent;
+        if (descent.stride() < rough_tolerance && descent.calm() && arrived(descent)) {
+            if (every_root_ || !descent.on_plateau()) found.record(descent.best());
         }
     }
-    if (archive_->best() != no_trial) record(archive_->best(), found);
-    std::ranges::sort(found);
-    std::ranges::stable_sort(found, std::bind_front(&Archive::beats, archive_));
-    return found;
+    if (archive_->best() != no_trial) found.record(archive_->best());
+    return every_root_ ? found.sorted() : found.confirmed();
 }
 
 Prospect Descents::prospect_of(const Running& running) const {
     const Descent& descent = running.descent;
     const Score best = archive_->standing(archive_->best());
     const bool leads = descent.best() == archive_->best();
+    // Near a root the steps shrink fast. Else the residual only fades, as on a vanishing tail.
+    const bool creeps = descent.steps() > 6 + (3 * archive_->space().dimension()) &&
+                        descent.stride() > rough_tolerance;
+    if (every_root_ && creeps) return Prospect::beaten;
     if (leads && best.index == Archive::feasible) return Prospect::leading;
     double gap = descent.shortfall();
     if (best.index == Archive::feasible) gap += descent.goal() - best.value;
@@ -154,23 +181,13 @@ Prospect Descents::prospect_of(const Running& running) const {
     return running.speculative ? Prospect::speculative : Prospect::hopeful;
 }
 
-/// Trials that differ in a discrete parameter are never near.
-bool Descents::near(TrialId trial, TrialId other, double distance) const {
-    if (archive_->distance(trial, other) >= distance) return false;
-    for (std::size_t j = 0; j < archive_->space().dimension(); ++j) {
-        const bool differs = archive_->point(trial)[j] != archive_->point(other)[j];
-        if (differs && archive_->space().axis(j).discrete()) return false;
-    }
-    return true;
-}
-
 bool Descents::joins_another(const Descent& descent) const {
     if (descent.steps() == 0) return false;
     // Near a root the steps shrink fast, and show well whether it is the known one.
     const double close =
         every_root_ ? 0.1 * descent.stride() : 0.3 * descent.reach(archive_->space());
     const auto joins = [&](TrialId other) {
-        if (!near(descent.centre(), other, std::max(close, apart_ / 2))) return false;
+        if (!optima_.near(descent.centre(), other, close)) return false;
         // From outside the limits a descent may yet arrive below a feasible trial, or below none.
         const Score score = archive_->standing(other);
         const bool undercuts =
@@ -178,29 +195,26 @@ bool Descents::joins_another(const Descent& descent) const {
         return archive_->beats(other, descent.best()) && !undercuts;
     };
     const auto best_of = [](const Running& each) { return each.descent.best(); };
-    return std::ranges::any_of(ends_, joins) || std::ranges::any_of(running_, joins, best_of);
+    return std::ranges::any_of(optima_.ends(), joins) ||
+           std::ranges::any_of(running_, joins, best_of);
 }
 
 /// A descent may close in from outside the limits, and leave its last feasible trial far behind.
 bool Descents::arrived(const Descent& descent) const {
-    return near(descent.best(), descent.centre(), rough_tolerance);
-}
-
-/// Of ends that are one, the best stays.
-void Descents::record(TrialId end, std::vector<TrialId>& ends) const {
-    const auto same = [&](TrialId other) { return near(end, other, apart_); };
-    std::erase_if(ends, [&](TrialId other) { return same(other) && archive_->beats(end, other); });
-    if (std::ranges::none_of(ends, same)) ends.push_back(end);
+    return optima_.near(descent.best(), descent.centre(), rough_tolerance);
 }
 
 void Descents::finish(Iterator running) {
     const TrialId end = running->descent.best();
-    if (arrived(running->descent) && (every_root_ || !running->descent.on_plateau()))
-        record(end, ends_);
+    const bool counts =
+        arrived(running->descent) && (every_root_ || !running->descent.on_plateau());
     running_.erase(running);
     seeds_->add_spent(end);
-    if (end == archive_->best())
-        polls_ = discrete_neighbours(archive_->space(), archive_->point(end));
+    if (counts) optima_.record(end);
+    poll_if_best(end);
+    if (counts && end != archive_->best() && checks_.empty()) {
+        checks_ = optima_.untried_neighbours(end).value_or(Points{});
+    }
 }
 
 }  // namespace evolvent

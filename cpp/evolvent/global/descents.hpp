@@ -1,4 +1,4 @@
-// All descents of a global search, and the local optima at which they have ended.
+// All descents of a global search.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "evolvent/global/optima.hpp"
 #include "evolvent/global/seeds.hpp"
 #include "evolvent/local/descent.hpp"
 
@@ -35,10 +36,13 @@ class Descents {
     /// The stride of the descent that holds the best trial; 0 if it has ended.
     double leading_stride() const;
 
-    /// The distinct points at which descents have ended or all but ended, the best first.
+    /// The local optima that descents have reached or all but reached, the best first. With
+    /// `every_root`, all their distinct ends.
     std::vector<TrialId> optima() const;
 
-    void transfer(Snapshot& snapshot) { snapshot(running_, polls_, ends_, started_, guesses_); }
+    void transfer(Snapshot& snapshot) {
+        snapshot(running_, polled_, polls_, checks_, optima_, started_, guesses_);
+    }
 
   private:
     struct Running {
@@ -49,23 +53,26 @@ class Descents {
         void transfer(Snapshot& snapshot) { snapshot(number, speculative, descent); }
     };
     using Iterator = std::vector<Running>::iterator;
+    using Points = std::vector<std::vector<double>>;
 
     void start(Descent descent, bool speculative);
     std::optional<Ticket> ask_running(Prospect prospect, bool waiting, std::span<double> point);
+    unsigned guesses_per_hop() const { return every_root_ ? 6 : 2; }
+    Ticket hop_away(std::span<double> point) const;
     Prospect prospect_of(const Running& running) const;
-    bool near(TrialId trial, TrialId other, double distance) const;
     bool joins_another(const Descent& descent) const;
     bool arrived(const Descent& descent) const;
-    void record(TrialId end, std::vector<TrialId>& ends) const;
+    void poll_if_best(TrialId trial);
     void finish(Iterator running);
 
     const Archive* archive_;
     Seeds* seeds_;
     bool every_root_;
-    double apart_;  // ends nearer than this are one
+    Optima optima_;
     std::vector<Running> running_;
-    std::vector<std::vector<double>> polls_;  // discrete neighbours of the best
-    std::vector<TrialId> ends_;
+    TrialId polled_ = no_trial;
+    Points polls_;   // discrete neighbours of the best
+    Points checks_;  // those of a lesser end, which show whether it is an optimum
     std::uint32_t started_ = 0;
     std::uint64_t guesses_ = 0;
 };

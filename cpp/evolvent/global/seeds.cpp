@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <utility>
 
 namespace evolvent {
@@ -13,8 +12,9 @@ constexpr double largest_radius = 0.12;
 
 }  // namespace
 
-Seeds::Seeds(const Archive& archive)
+Seeds::Seeds(const Archive& archive, bool in_turn)
     : archive_(&archive),
+      in_turn_(in_turn),
       rivals_(2 * archive.space().dimension()),
       index_(archive.space().dimension()) {}
 
@@ -96,13 +96,13 @@ bool Seeds::worse(TrialId trial, TrialId other) const {
 
 void Seeds::push(Heap& heap, TrialId trial) {
     heap.push_back(trial);
-    std::ranges::push_heap(heap, std::bind_front(&Seeds::worse, this));
+    std::ranges::push_heap(heap, order_of(heap));
 }
 
 std::optional<TrialId> Seeds::take(Heap& heap, std::size_t rivals) {
     restore_order();
     while (!heap.empty()) {
-        std::ranges::pop_heap(heap, std::bind_front(&Seeds::worse, this));
+        std::ranges::pop_heap(heap, order_of(heap));
         const TrialId trial = heap.back();
         heap.pop_back();
         if (entries_[trial].state == spent) continue;
@@ -116,7 +116,7 @@ std::optional<TrialId> Seeds::take(Heap& heap, std::size_t rivals) {
 void Seeds::restore_order() {
     if (std::exchange(weighings_, archive_->weighings()) == archive_->weighings()) return;
     for (Heap* heap : {&winners_, &others_}) {
-        std::ranges::make_heap(*heap, std::bind_front(&Seeds::worse, this));
+        std::ranges::make_heap(*heap, order_of(*heap));
     }
 }
 

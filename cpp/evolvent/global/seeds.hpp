@@ -17,7 +17,8 @@ namespace evolvent {
 /// together that in many dimensions they would be the nearest neighbours of every point.
 class Seeds {
   public:
-    explicit Seeds(const Archive& archive);
+    /// With `in_turn`, the oldest goes first. That suits roots, which are all worth the same.
+    Seeds(const Archive& archive, bool in_turn);
 
     void add(std::span<const TrialId> trials);
 
@@ -50,10 +51,16 @@ class Seeds {
     std::vector<Neighbour> around(TrialId trial, std::size_t rivals) const;
     bool worse(TrialId trial, TrialId other) const;
     void push(Heap& heap, TrialId trial);
+    auto order_of(const Heap& heap) const {
+        return [this, by_age = in_turn_ && &heap == &winners_](TrialId trial, TrialId other) {
+            return by_age ? trial > other : worse(trial, other);
+        };
+    }
     std::optional<TrialId> take(Heap& heap, std::size_t rivals);
     void restore_order();
 
     const Archive* archive_;
+    bool in_turn_;
     std::size_t rivals_;
     Neighbours index_;
     std::vector<Entry> entries_;

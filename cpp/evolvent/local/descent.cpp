@@ -45,6 +45,7 @@ void Descent::begin_on(const Archive& archive, std::vector<std::size_t> moving, 
     vicinity_ = {};
     planner_ = Planner(region_.size(), values_of(archive, centre_));
     steps_ = idle_rounds_ = probes_made_ = 0;
+    calm_ = false;
     stride_ = radius;
 }
 
@@ -88,6 +89,7 @@ Proposal Descent::ask(const Archive& archive, double tolerance, std::span<double
             return pose(std::move(*question), point);
         }
         ++idle_rounds_;
+        calm_ = true;
         pace_ /= 10;
         stride_ /= 10;
         resize(space, 0.1);
@@ -187,6 +189,7 @@ void Descent::tell(const Archive& archive, Ticket ticket, TrialId trial) {
 void Descent::count_step(const Space& space, const Question& question) {
     const auto size = static_cast<double>(region_.size());
     ++steps_;
+    calm_ = false;
     probes_made_ = idle_rounds_ = 0;
     pace_ = std::max(question.promise, pace_ * (size - 1) / (size + 1));
     stride_ = std::max(question.length * reach(space), 0.3 * stride_);
@@ -200,6 +203,7 @@ void Descent::judge(const Archive& archive, const Question& question, TrialId tr
         to_beat = std::min(to_beat, planner_.merit(values_of(archive, past)));
     }
     const double ratio = (to_beat - planner_.merit(values)) / question.promise;
+    calm_ = question.length < 0.25 && ratio > good_ratio;
     if (ratio > 0) recentre(archive, trial);
     if (const auto stiffness = planner_.stiffness()) region_.reshape(*stiffness, planner_.models());
     resize(archive.space(), growth_after(question, ratio));
@@ -244,7 +248,7 @@ void Descent::recentre(const Archive& archive, TrialId trial) {
 
 void Descent::transfer(Snapshot& snapshot) {
     snapshot(region_, vicinity_, planner_, centre_, best_, past_centres_, questions_, next_ticket_);
-    snapshot(steps_, probes_due_, probes_made_, excuses_, idle_rounds_, pace_, stride_);
+    snapshot(steps_, probes_due_, probes_made_, excuses_, idle_rounds_, calm_, pace_, stride_);
 }
 
 }  // namespace evolvent

@@ -38,8 +38,11 @@ class Descent {
     double goal() const { return planner_.goal(); }
     double shortfall() const { return planner_.shortfall(); }
 
-    /// Whether it has seen no change of the goal at all.
-    bool on_plateau() const { return region_.size() > 0 && steps_ == 0 && planner_.flat(); }
+    /// Whether the trials around it all have the same goal.
+    bool on_plateau() const { return region_.size() > 0 && planner_.flat(); }
+
+    /// Whether the last step was short and kept its promise, or there was none to take.
+    bool calm() const { return calm_; }
 
     std::uint32_t steps() const { return steps_; }
     double reach(const Space& space) const { return region_.reach(space); }
@@ -90,6 +93,7 @@ class Descent {
     std::uint32_t probes_made_ = 0;  // since the last step or shrinking
     std::uint32_t excuses_ = 0;      // failed steps in a row that did not shrink the region
     std::uint32_t idle_rounds_ = 0;  // shrinkings in a row for want of a step
+    bool calm_ = false;
     double pace_ = 0;
     double stride_ = 0;
 };

@@ -15,12 +15,13 @@ class Terms:
     """Functions with their extra arguments. Kept apart, they can still be compiled together."""
 
     terms: Sequence[tuple[Callable[..., Any], tuple[Any, ...]]]
+    first_name: str = "fun"
     last_error: str = ""
 
     def parts(self, x: NDArray[np.float64]) -> list[NDArray[np.float64]]:
         try:
             return [
-                as_numbers(function(x.copy(), *args), "a constraint" if index else "fun")
+                as_numbers(function(x.copy(), *args), "a constraint" if index else self.first_name)
                 for index, (function, args) in enumerate(self.terms)
             ]
         except Exception as error:

@@ -82,7 +82,9 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
     active = []
     for limit, slack in zip(search.statement.limits, slacks, strict=True):
         column = outputs[near, search.model.outputs.index(limit.output)]
-        if 0 <= slack <= np.max(np.abs(column - result.outputs[limit.output]) * shrink):
+        # Halves, so that no difference overflows.
+        changes = np.abs(column / 2 - result.outputs[limit.output] / 2)
+        if 0 <= slack / 2 <= np.max(changes * shrink):
             active.append(limit.text)
     return active
 
@@ -110,7 +112,7 @@ def _ending(search: Search, account: Account) -> str:
             )
         case "max_trials":
             missed = "" if stop.target is None else f", short of the target {stop.target:g}"
-            return f"Stopped at the budget of {_counted(search.run.new_trials, 'trial')}{missed}."
+            return f"Stopped at the budget of {counted(search.run.new_trials, 'trial')}{missed}."
         case "tolerance":
             return "Stopped on reaching the tolerance."
         case "target":
@@ -118,7 +120,7 @@ def _ending(search: Search, account: Account) -> str:
         case "max_time":
             return f"Stopped at the time limit of {stop.max_time:g} s."
         case "exhausted" if search.run.usable_trials >= search.space.size:
-            designs = _counted(search.run.usable_trials, "design")
+            designs = counted(search.run.usable_trials, "design")
             return f"Stopped since the space of {designs} is used up."
         case "exhausted":
             return "Stopped since the method has no point left to try."
@@ -130,5 +132,5 @@ def _ending(search: Search, account: Account) -> str:
             return "Interrupted."
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -46,7 +46,7 @@ class Result(_Fields):
 
     def _runners_up(self) -> list[str]:
         """A line for each of the next best local optima, with the parameters that fit on it."""
-        others = self.optima[1:]
+        others = [each for each in self.optima if each.parameters != self.parameters]
         lines = []
         for other in others[:RUNNERS_UP]:
             head = f"{self.goal} = {other.fun:.7g} at "

@@ -16,14 +16,19 @@ from evolvent.study.limits import equality
 from evolvent.study.methods.mgags import default_density
 from evolvent.study.methods.surrogate import FittedAuto
 from evolvent.study.minimize import first_trials, read_bounds
+from evolvent.study.report import counted
+from evolvent.study.result import Result
 from evolvent.study.statement import Statement
 from evolvent.study.stop import TRIALS_PER_PARAMETER, Stop
 from evolvent.study.study import Study
 
-# At a root, a move by this share of the box could cancel each residual,
+Array = NDArray[np.float64]
+
+# A residual is judged by the trials within this share of the box. At a root it is a thousandth of
+# the change out to there, which a jump across zero or a vanishing tail is not.
+NEARBY = 1e-3
+# It must also change sign nearby, or be small enough for a move by this share to cancel it.
 ROOT_REACH = 1e-7
-# and each is at most this share of its usual size, which tells a root from a jump across zero.
-ROOT_SHARE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +45,13 @@ class Roots:
         The trial that came nearest to being a root, which is of use where none is.
     """
 
-    x: NDArray[np.float64]
-    residuals: NDArray[np.float64]
+    x: Array
+    residuals: Array
     success: bool
     message: str
     nfev: int
-    nearest: NDArray[np.float64]
-    nearest_residuals: NDArray[np.float64]
+    nearest: Array
+    nearest_residuals: Array
 
     def __repr__(self) -> str:
         rows = zip(self.x, self.residuals, strict=True)
@@ -88,7 +93,7 @@ def find_roots(
         raise ValueError(f"equations must be a function, not {equations!r}")
     parameters = read_bounds(bounds, x0)
     stop = Stop(max_trials, max_time=max_time)
-    terms = Terms([(equations, as_args(args))])
+    terms = Terms([(equations, as_args(args))], "equations")
     method = FittedAuto(default_density(Model(terms, parameters, jit=False)), every_root=True)
 
     began = perf_counter()
@@ -103,47 +108,66 @@ def find_roots(
         statement, method, x0, stop, on_error, None, progress, prepaid=prepaid, prepaid_time=spent
     )
 
-    x = np.reshape([each.x for each in result.optima], (-1, len(parameters)))
-    residuals = np.reshape([list(each.outputs.values()) for each in result.optima], (-1, count))
-    chosen = np.flatnonzero(_are_roots(study, x, residuals))
-    chosen = chosen[np.lexsort(np.round(_coordinates(study, x[chosen]), 6).T[::-1])]
-    message = _message(len(chosen), result.nfev, result.failed, stop)
+    x, residuals = _roots(study, [each.x for each in result.optima])
     nearest = result.x, np.array(list(result.outputs.values()))
-    return Roots(x[chosen], residuals[chosen], len(chosen) > 0, message, result.nfev, *nearest)
+    return Roots(x, residuals, len(x) > 0, _message(len(x), result, stop), result.nfev, *nearest)
 
 
-def _coordinates(study: Study, x: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Shares of the box, after a column of zeros that serves where all parameters are fixed."""
-    space = _core.Space([each._axis() for each in study.model.parameters.values()])
-    return np.column_stack([np.zeros(len(x)), space.encode(x)])
-
-
-def _are_roots(study: Study, x: NDArray[np.float64], residuals: NDArray[np.float64]) -> list[bool]:
-    """Judges residuals by the trials around them, so that units play no part."""
-    if len(x) == 0:
-        return []
+def _roots(study: Study, ends: list[Array]) -> tuple[Array, Array]:
+    """Those of the descents' ends that are roots, in order, and their residuals."""
     answered = ~study.trials.failed
-    points, values = _coordinates(study, study.trials.x[answered]), study.trials.outputs[answered]
-    usual = np.quantile(np.abs(values), 0.9, axis=0)
-    verdicts = []
-    for point, left in zip(_coordinates(study, x), residuals, strict=True):
-        distances = np.linalg.norm(points - point, axis=1)
-        count = min(6 * len(point), len(points) - 1)
-        near = distances <= np.partition(distances, count)[count]
-        shrink = ROOT_REACH / np.maximum(distances[near], ROOT_REACH)
-        cancellable = np.max(np.abs(values[near] - left) * shrink[:, None], axis=0)
-        verdicts.append(bool(np.all(np.abs(left) <= np.minimum(cancellable, ROOT_SHARE * usual))))
-    return verdicts
+    x, values = study.trials.x[answered], study.trials.outputs[answered]
+    axes = [each._axis() for each in study.model.parameters.values()]
+    space = _core.Space(axes)
+    if np.isfinite(space.size):
+        # With no continuous parameter there is nothing to polish, and only rounding to forgive.
+        usual = np.median(np.abs(values), axis=0) if len(x) else 0
+        chosen = np.flatnonzero((np.abs(values) <= 1e-13 * usual).all(axis=1))
+        chosen = chosen[np.lexsort(x[chosen].T[::-1])]
+        return x[chosen], values[chosen]
+
+    points, discrete = space.encode(x), np.array([axis.count > 0 for axis in axes])
+    found: list[int] = []
+    for end in ends:  # the lowest residuals come first
+        alike = np.flatnonzero((x[:, discrete] == end[discrete]).all(axis=1))
+        distances = np.linalg.norm(points[alike] - space.encode(end), axis=1)
+        order = np.argsort(distances)
+        has_twin = bool(np.isin(alike[distances < NEARBY], found).any())
+        if _is_root(distances[order], values[alike[order]], has_twin):
+            found.append(alike[order[0]])
+    chosen = np.array(found, dtype=np.intp)
+    chosen = chosen[np.lexsort(np.round(points[chosen], 6).T[::-1])]
+    return x[chosen], values[chosen]
 
 
-def _message(roots: int, trials: int, failed: int, stop: Stop) -> str:
-    found = f"Found {roots} root{'s' * (roots != 1)}" if roots else "Found no root"
-    message = f"{found} in {trials:,} trials" + (
-        f", of which {failed:,} failed." if failed else "."
-    )
-    if not stop.given:
+def _is_root(distances: Array, values: Array, has_twin: bool) -> bool:
+    """Judges the first trial by the others, which are in order of distance from it.
+
+    Beside a known root, a point that is not yet polished may be on its way to that one.
+    """
+    residuals = np.abs(values[0])
+    around = distances <= max(10 * NEARBY, *distances[:2])
+    distances, values = np.maximum(distances[around, None], ROOT_REACH), values[around]
+    changes = np.abs(values - values[0])
+    # Out at NEARBY, a change from further in may have been a jump, and one from beyond a tail.
+    carried = np.minimum(np.minimum(NEARBY / distances, (NEARBY / distances) ** 2), 30)
+    small = residuals <= 1e-3 * np.max(changes * carried, axis=0)
+    slopes = np.max((changes / distances)[:20], axis=0)
+    if has_twin:
+        return bool(np.all(small & (residuals <= 1e-3 * ROOT_REACH * slopes)))
+    crosses = (values.min(axis=0) <= 0) & (values.max(axis=0) >= 0)
+    return bool(np.all(small & (crosses | (residuals <= ROOT_REACH * slopes))))
+
+
+def _message(roots: int, result: Result, stop: Stop) -> str:
+    found = counted(roots, "root") if roots else "no root"
+    failed = f", of which {result.failed:,} failed" if result.failed else ""
+    message = f"Found {found} in {counted(result.nfev, 'trial')}{failed}."
+    if result.stop_reason == "exhausted":
+        message += " The space is used up."
+    elif not stop.given:
         message += (
             f" That is the default budget of {TRIALS_PER_PARAMETER} a parameter;"
             " to look further, give a larger max_trials."
         )
-    return message + " The nearest trial:" * (not roots and failed < trials)
+    return message + " The nearest trial:" * (not roots and result.failed < result.nfev)

@@ -72,8 +72,36 @@ def test_the_listed_optima_meet_the_limits_and_follow_the_goals_sign():
     assert all(each.x[0] >= 0.5 for each in result.optima)
 
 
-def test_a_bowl_has_one_optimum():
-    assert len(ev.minimize(lambda x: x @ x, [(-1, 2)] * 3, max_trials=1500).optima) == 1
+@pytest.mark.parametrize(
+    ("bounds", "digits"),
+    [
+        ([(0, 9)] * 3, 17),
+        ([(0, 9)] * 3, 6),
+        ([ev.Integer(0, 9)] * 3, 17),
+        ([ev.Integer(0, 40), (0, 9)], 17),
+    ],
+    ids=["real", "rounded", "whole", "mixed"],
+)
+def test_a_bowl_has_one_optimum(bounds, digits):
+    def bowl(x):
+        return float(f"{1e4 + np.sum((x - 3.3) ** 2):.{digits}g}")
+
+    assert len(ev.minimize(bowl, bounds, max_trials=1500).optima) == 1
+
+
+def test_the_optima_on_a_grid_beat_their_neighbours():
+    def cost(x):
+        return np.sum(np.sin(x / 2) + 0.01 * x)
+
+    optima = ev.minimize(cost, [ev.Integer(0, 30)] * 2, max_trials=600).optima
+    assert len(optima) >= 4
+    for each, move in itertools.product(optima, [*np.eye(2), *-np.eye(2)]):
+        assert cost(np.clip(each.x + move, 0, 30)) >= each.fun
+
+
+def test_a_tolerance_is_not_met_while_every_trial_fails():
+    result = ev.minimize(lambda x: np.nan, [(0, 1)], tolerance=1e-3, max_trials=500)
+    assert result.stop_reason == "max_trials"
 
 
 def test_global_trials_never_cease():
