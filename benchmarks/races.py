@@ -43,7 +43,8 @@ class Case:
         names = ["f", *(f"g{j}" for j in range(self.limits))]
         function = (lambda x: self.function(low + high - x)) if mirrored else self.function
         model = ev.Model(function, {f"x{j}": each for j, each in enumerate(self.bounds)}, names)
-        result = ev.Study(model).solve(
+        study = ev.Study(model)
+        result = study.solve(
             "f",
             subject_to=[f"{name} <= 0" for name in names[1:]],
             method=method,
@@ -53,7 +54,10 @@ class Case:
         )
         if self.targets is None:
             return result.nfev if result.fun == HIT else np.inf
-        return float(np.mean(result.fun <= self.targets)) if result.feasible else 0.0
+        # Two of g16's limits are each other's negative, so all solvers are allowed this much.
+        outputs = study.trials.outputs[~study.trials.failed]
+        best = outputs[(outputs[:, 1:] <= 1e-6).all(axis=1), 0].min(initial=np.inf)
+        return float(np.mean(best <= self.targets))
 
 
 @numba.njit

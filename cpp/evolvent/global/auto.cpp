@@ -143,13 +143,13 @@ double Auto::weight(Lane lane) const {
             return (stride > polishing_stride ? 0.5 : 0.05) * n * n * maturity;
         }
         case hopeful:
-            return 1.5 * n / (1 + (barren / (30 * n * n))) * fading(150 * n * n);
+            return 1.5 * n / (1 + (barren / (30 * n * n))) * fading(100 * n * n);
         case sweeping: {
             const double rough = std::clamp(square(sweep_.roughness() / 0.15), 0.1, 1.0);
             return (n - 1) * maturity * rough * (sweep_.additive() ? 3 : 0.3) * fading(15 * n);
         }
         case beaten:
-            return 0.03 * n;
+            return 0.03 * n * fading(150 * n);
         case speculative:
             // Infeasible trials say nothing of the goal, so seeds alone would miss its basins.
             return ((0.005 * n * n * maturity) + (1.5 * n * scouts_.miss_rate())) * fading(60 * n);
