@@ -157,9 +157,8 @@ std::vector<TrialId> Descents::optima() const {
     Optima found = optima_;
     for (const Running& each : running_) {
         const Descent& descent = each.descent;
-        if (descent.stride() < rough_tolerance && descent.calm() && arrived(descent)) {
-            if (every_root_ || !descent.on_plateau()) found.record(descent.best());
-        }
+        const bool nearly = descent.stride() < rough_tolerance && descent.calm();
+        if (nearly && marks_an_optimum(descent)) found.record(descent.best());
     }
     if (archive_->best() != no_trial) found.record(archive_->best());
     return every_root_ ? found.sorted() : found.confirmed();
@@ -204,10 +203,13 @@ bool Descents::arrived(const Descent& descent) const {
     return optima_.near(descent.best(), descent.centre(), rough_tolerance);
 }
 
+bool Descents::marks_an_optimum(const Descent& descent) const {
+    return arrived(descent) && (every_root_ || !descent.on_plateau());
+}
+
 void Descents::finish(Iterator running) {
     const TrialId end = running->descent.best();
-    const bool counts =
-        arrived(running->descent) && (every_root_ || !running->descent.on_plateau());
+    const bool counts = marks_an_optimum(running->descent);
     running_.erase(running);
     seeds_->add_spent(end);
     if (counts) optima_.record(end);

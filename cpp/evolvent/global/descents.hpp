@@ -62,6 +62,7 @@ class Descents {
     Prospect prospect_of(const Running& running) const;
     bool joins_another(const Descent& descent) const;
     bool arrived(const Descent& descent) const;
+    bool marks_an_optimum(const Descent& descent) const;
     void poll_if_best(TrialId trial);
     void finish(Iterator running);
 
