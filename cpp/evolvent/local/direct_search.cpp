@@ -24,11 +24,6 @@ constexpr std::uint64_t scouts_per_reach = 4;
 /// The first scouts' reach, as a share of the box.
 constexpr double first_reach = 0.125;
 
-/// Evenly spread from 0 to 1, and the same in every process.
-double scatter(std::uint64_t number, std::size_t coordinate) {
-    return std::ldexp(static_cast<double>(mix(mix(1, number), coordinate) >> 11U), -53);
-}
-
 }  // namespace
 
 DirectSearch::DirectSearch(const Problem& problem, std::unique_ptr<Walk> walk,

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
 #include <utility>
 
 #include "evolvent/local/direct_search.hpp"
@@ -13,6 +12,7 @@
 #include "evolvent/local/regular_simplex.hpp"
 #include "evolvent/local/section_search.hpp"
 #include "evolvent/run/hash.hpp"
+#include "evolvent/run/require.hpp"
 
 namespace evolvent::direct {
 namespace {
@@ -23,20 +23,10 @@ constexpr double default_step = 0.1;
 /// Seeds of the fingerprints, so that no search takes another's snapshot.
 enum Kind : std::uint8_t { nelder_mead = 1, regular_simplex, hooke_jeeves, section };
 
-void require(bool holds, const char* otherwise) {
-    if (!holds) throw std::invalid_argument(otherwise);
-}
-
-Point start_of(const Space& space) {
-    Point start(space.dimension());
-    for (std::size_t j = 0; j < start.size(); ++j) start[j] = space.axis(j).start();
-    return start;
-}
-
 /// Where the steps lead from the start, which gives their length on an axis that is not linear.
 Point stepped(const Space& space, const Steps& steps) {
     require(steps.size() == space.parameter_count(), "there must be a step for each parameter");
-    Point point = start_of(space);
+    Point point = space.start();
     std::vector<double> x(steps.size());
     space.decode(point, x);
     for (std::size_t i = 0; i < x.size(); ++i) x[i] += steps[i];
@@ -83,7 +73,7 @@ std::unique_ptr<Method> NelderMeadSettings::make(const Problem& problem) const {
         space.encode(x, vertices.emplace_back(box.size()));
         fingerprint = hash_of(x, fingerprint);
     }
-    auto walk = simplex.empty() ? std::make_unique<NelderMead>(box, rules, start_of(space))
+    auto walk = simplex.empty() ? std::make_unique<NelderMead>(box, rules, space.start())
                                 : std::make_unique<NelderMead>(box, rules, vertices);
     return std::make_unique<DirectSearch>(problem, std::move(walk), fingerprint);
 }
@@ -92,7 +82,7 @@ RegularSimplexSettings::RegularSimplexSettings(Steps first_steps) : steps(std::m
 
 std::unique_ptr<Method> RegularSimplexSettings::make(const Problem& problem) const {
     auto walk = std::make_unique<RegularSimplex>(continuous(box_of(problem.space, steps)),
-                                                 start_of(problem.space));
+                                                 problem.space.start());
     return std::make_unique<DirectSearch>(problem, std::move(walk),
                                           hash_of(steps, regular_simplex));
 }
@@ -100,8 +90,7 @@ std::unique_ptr<Method> RegularSimplexSettings::make(const Problem& problem) con
 HookeJeevesSettings::HookeJeevesSettings(Steps first_steps) : steps(std::move(first_steps)) {}
 
 std::unique_ptr<Method> HookeJeevesSettings::make(const Problem& problem) const {
-    auto walk =
-        std::make_unique<HookeJeeves>(box_of(problem.space, steps), start_of(problem.space));
+    auto walk = std::make_unique<HookeJeeves>(box_of(problem.space, steps), problem.space.start());
     return std::make_unique<DirectSearch>(problem, std::move(walk), hash_of(steps, hooke_jeeves));
 }
 

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
 #include <vector>
 
 #include "evolvent/local/descent.hpp"
 #include "evolvent/local/polls.hpp"
 #include "evolvent/run/hash.hpp"
+#include "evolvent/run/require.hpp"
 
 namespace evolvent {
 namespace {
@@ -69,8 +69,7 @@ class TrustRegion final : public Method {
     Proposal look_for_a_start(std::span<double> point) {
         const Space& space = archive_.space();
         if (searches_ > searches_per_axis * point.size()) return {Proposal::exhausted};
-        std::vector<double> start(point.size());
-        for (std::size_t j = 0; j < point.size(); ++j) start[j] = space.axis(j).start();
+        const std::vector<double> start = space.start();
         const double rounds = static_cast<double>(searches_) / static_cast<double>(point.size());
         std::ranges::copy(start, point.begin());
         if (searches_ > 0) {
@@ -96,8 +95,7 @@ class TrustRegion final : public Method {
 }  // namespace
 
 TrustRegionSettings::TrustRegionSettings(double first_radius) : radius(first_radius) {
-    const bool valid = radius > 0 && radius <= 1;
-    if (!valid) throw std::invalid_argument("the radius must be from 0 to 1");
+    require(radius > 0 && radius <= 1, "the radius must be from 0 to 1");
 }
 
 std::unique_ptr<Method> TrustRegionSettings::make(const Problem& problem) const {

@@ -6,20 +6,13 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
-#include <stdexcept>
 #include <utility>
 
 #include "evolvent/run/hash.hpp"
+#include "evolvent/run/require.hpp"
 #include "evolvent/run/trials.hpp"
 
 namespace evolvent {
-namespace {
-
-void require(bool holds, const char* otherwise) {
-    if (!holds) throw std::invalid_argument(otherwise);
-}
-
-}  // namespace
 
 Axis::Axis(Kind kind, double low, double high, double unit)
     : kind_(kind), low_(low), high_(high), unit_(unit) {

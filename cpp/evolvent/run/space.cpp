@@ -21,6 +21,12 @@ bool Space::unit_cube() const {
         free_, [&](std::size_t i) { return axes_[i].lower() == 0 && axes_[i].upper() == 1; });
 }
 
+std::vector<double> Space::start() const {
+    std::vector<double> point(dimension());
+    for (std::size_t j = 0; j < point.size(); ++j) point[j] = axis(j).start();
+    return point;
+}
+
 bool Space::contains(std::span<const double> x) const {
     return std::ranges::equal(axes_, x, &Axis::contains);
 }

@@ -25,6 +25,9 @@ class Space {
     /// Whether every coordinate runs from 0 to 1, as a global method needs.
     bool unit_cube() const;
 
+    /// The point at which a local method starts.
+    std::vector<double> start() const;
+
     bool contains(std::span<const double> x) const;
     void decode(std::span<const double> point, std::span<double> x) const;
     void encode(std::span<const double> x, std::span<double> point) const;
