@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import mean
 from time import perf_counter
 
-from evolvent.study.methods import METHODS
+from evolvent.search.methods import METHODS
 from races import SHARED
 from races.cases import Case
 from races.chart import draw

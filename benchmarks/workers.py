@@ -21,10 +21,10 @@ import numpy as np
 
 import evolvent as ev
 from evolvent import _core
-from evolvent.study.methods import as_method
-from evolvent.study.search import Search
-from evolvent.study.statement import Statement, read_statement
-from evolvent.study.stop import Stop
+from evolvent.execution.search import Search
+from evolvent.search.methods import as_method
+from evolvent.statement.statement import Statement, read_statement
+from evolvent.statement.stop import Stop
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 WORKERS = tuple(2**k for k in range(9))

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import evolvent as ev
-from evolvent.study.methods import METHODS, LocalMethod
+from evolvent.search.methods import METHODS
+from evolvent.search.methods.local import LocalMethod
 from support import box
 
 LINE_SEARCHES = ("golden", "fibonacci")

@@ -185,8 +185,8 @@ def _send_close(display, window):
 
 
 def _watch(path):
-    from evolvent.views.window.frame import Frame
-    from evolvent.views.window.screen import Screen
+    from evolvent.views.window.frame.frame import Frame
+    from evolvent.views.window.frame.screen import Screen
 
     seen = {"deeds": 0, "pointer": None}
     keep, wait, paint = Screen._keep, Screen.wait, Frame._paint

@@ -13,10 +13,10 @@ import pytest
 
 import evolvent as ev
 from evolvent import _core
-from evolvent.study.methods import as_method
-from evolvent.study.search import Search
-from evolvent.study.statement import read_statement
-from evolvent.study.stop import Stop
+from evolvent.execution.search import Search
+from evolvent.search.methods import as_method
+from evolvent.statement.statement import read_statement
+from evolvent.statement.stop import Stop
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

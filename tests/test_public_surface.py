@@ -15,7 +15,7 @@ import typer
 
 import evolvent as ev
 from evolvent.cli import app
-from evolvent.study.methods import METHODS
+from evolvent.search.methods import METHODS
 
 LISTING = Path(__file__).with_name("public_surface.txt")
 

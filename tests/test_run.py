@@ -4,7 +4,7 @@ import importlib.util
 
 import pytest
 
-from evolvent.cli.example import EXAMPLES
+from evolvent.cli.commands.example import EXAMPLES
 from support import ROOT
 
 

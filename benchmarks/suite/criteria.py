@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from evolvent import _core
-from evolvent.tailor.criteria import CRITERIA, Criterion
-from evolvent.tailor.problem import CurveProblem
+from evolvent.fitting.criteria import CRITERIA, Criterion
+from evolvent.fitting.problem import CurveProblem
 
 Floats = NDArray[np.float64]
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import evolvent as ev
-from evolvent.formats.linear_files import read_linear_problem
+from evolvent.formats.linear.files import read_linear_problem
 
 NETLIB = Path(__file__).parents[3] / "shared" / "data" / "netlib"
 

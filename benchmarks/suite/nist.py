@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.optimize import curve_fit
 
 import evolvent as ev
-from evolvent.tailor.formula import Formula
+from evolvent.formula.curves import Formula
 
 Floats = NDArray[np.float64]
 

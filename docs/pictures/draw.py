@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from PIL import Image
 
 import evolvent as ev
-from evolvent.cli.problem_file import read_problem
+from evolvent.cli.problem.file import read_problem
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1] / "tests"))

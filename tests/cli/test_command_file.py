@@ -8,7 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from evolvent.cli.problem_file import read_problem
+from evolvent.cli.problem.file import read_problem
 from support import EXAMPLES, posix_only
 
 pytestmark = posix_only

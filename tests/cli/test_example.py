@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from evolvent.cli.example import EXAMPLES as LISTED
+from evolvent.cli.commands.example import EXAMPLES as LISTED
 from support import EXAMPLES, posix_only, run_python
 
 

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import evolvent as ev
-from evolvent.cli.problem_file import read_problem
-from evolvent.study.stop import Stop
+from evolvent.cli.problem.file import read_problem
+from evolvent.statement.stop import Stop
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format_1.toml"
 

@@ -32,7 +32,7 @@ def typing(command, monkeypatch):
 @pytest.fixture
 def no_pictures(monkeypatch):
     """They take most of the time, and other tests look at them."""
-    monkeypatch.setattr("evolvent.cli.ranking_curves.save_still", lambda *_: None)
+    monkeypatch.setattr("evolvent.cli.curves.ranking.save_still", lambda *_: None)
 
 
 def saved(data):

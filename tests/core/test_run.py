@@ -4,7 +4,7 @@ from numpy.testing import assert_array_equal
 
 import evolvent as ev
 from evolvent import _core
-from evolvent.study.stop import Stop
+from evolvent.statement.stop import Stop
 from support import advance, box, open_search, waves
 
 MODEL = ev.Model(waves, box(2))

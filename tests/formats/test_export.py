@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from evolvent.formats.export import replacing, save_table, write_table
-from evolvent.formats.table import read_table
+from evolvent.formats.tables.table import read_table
 
 QUICK = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 PIECES = [*"'\"=+-@#%,;|\t\r\n \u00a0\ufeff\x1a01.emä", "Total", "nan", "sep=", "[s]", "a b c"]

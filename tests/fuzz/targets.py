@@ -18,21 +18,21 @@ from evolvent.cli.dialogue import keeping, language
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.cli.dialogue.workbench import Workbench
 from evolvent.cli.dialogue.writer import problem_text
-from evolvent.cli.linear import parse_linear
-from evolvent.cli.problem_file import read_problem
-from evolvent.cli.problem_keys import read_tables
+from evolvent.cli.problem.file import read_problem
+from evolvent.cli.problem.keys import read_tables
 from evolvent.decide.goals import Goal
 from evolvent.decide.journal import read_journal
 from evolvent.decide.questions import Alternatives, Pair, Pick, Rank, Score, Tradeoff
 from evolvent.decide.terminal import Leave, Terminal
+from evolvent.fitting.problem import CurveProblem
 from evolvent.formats.export import save_table
-from evolvent.formats.linear_files import read_linear_problem
-from evolvent.formats.table import read_table
-from evolvent.model.readings import Unreadable, read_values, readings
-from evolvent.model.templates import TemplateFile
-from evolvent.study.limits import parse_limit
-from evolvent.tailor.formula import Formula
-from evolvent.tailor.problem import CurveProblem
+from evolvent.formats.linear.files import read_linear_problem
+from evolvent.formats.tables.table import read_table
+from evolvent.formula.curves import Formula
+from evolvent.formula.linear import parse_linear
+from evolvent.program.readings import Unreadable, read_values, readings
+from evolvent.program.templates import TemplateFile
+from evolvent.statement.limits import parse_limit
 from fuzz.verdict import accepted, named_refusal
 from support import EXAMPLES, ROOT
 from tailoring import line

@@ -13,17 +13,17 @@ import pytest
 import evolvent as ev
 from evolvent.cli.dialogue import guessing, keeping, language
 from evolvent.cli.dialogue.workbench import Workbench
-from evolvent.cli.problem_file import read_problem
-from evolvent.cli.source import load_function
-from evolvent.formats import xlsx
-from evolvent.formats.linear_files import read_linear_problem
+from evolvent.cli.problem.file import read_problem
+from evolvent.cli.problem.source import load_function
+from evolvent.formats.linear.files import read_linear_problem
 from evolvent.formats.nested import parse_json, parse_toml
-from evolvent.formats.table import read_table
-from evolvent.model.command_line import absolute
-from evolvent.model.readings import Unreadable, read_values, readings
-from evolvent.model.templates import Template, TemplateFile
-from evolvent.study.limits import parse_limit
-from evolvent.tailor.formula import Formula
+from evolvent.formats.tables import xlsx
+from evolvent.formats.tables.table import read_table
+from evolvent.formula.curves import Formula
+from evolvent.program.command_line import absolute
+from evolvent.program.readings import Unreadable, read_values, readings
+from evolvent.program.templates import Template, TemplateFile
+from evolvent.statement.limits import parse_limit
 from support import posix_only
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -116,7 +116,7 @@ def test_a_panic_of_calamine_is_a_damaged_workbook(saved):
 
 
 def test_a_sheet_is_measured_however_its_cells_are_spelled(saved, monkeypatch):
-    monkeypatch.setattr("evolvent.formats.grid.MAX_CELLS", 100)
+    monkeypatch.setattr("evolvent.formats.tables.grid.MAX_CELLS", 100)
     with pytest.raises(ValueError, match="spans 260 cells and the limit is 100"):
         read_table(saved(book_with(b'r="B3"', b"r='Z10'")))
 

@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from evolvent.cli.dialogue.workbench import Workbench
-from evolvent.study.limits import parse_limit
+from evolvent.statement.limits import parse_limit
 from fuzz.mutation import mutated
 from fuzz.targets import TARGETS, confined
 from fuzz.verdict import judge

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evolvent as ev
-from evolvent.study.wording import letter
+from evolvent.support.formatting import letter
 from tailoring import (
     DECAY_T,
     DECAY_Y,

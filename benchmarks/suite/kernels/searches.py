@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 import evolvent as ev
 from evolvent import _core
+from evolvent.execution.search import Search
 from evolvent.model.evaluator import Evaluator
-from evolvent.study.methods import as_method
-from evolvent.study.search import Search
-from evolvent.study.statement import read_statement
-from evolvent.study.stop import Stop
+from evolvent.search.methods import as_method
+from evolvent.statement.statement import read_statement
+from evolvent.statement.stop import Stop
 
 from ..overhead import ridges
 from .kernel import Kernel, Work

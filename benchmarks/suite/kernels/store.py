@@ -1,11 +1,11 @@
 """The store of trials, and what is drawn from it: a new statement's first trial, and a front."""
 
 from evolvent import _core
-from evolvent.study import dominance
-from evolvent.study.methods import as_method
-from evolvent.study.search import Search
-from evolvent.study.statement import read_statement
-from evolvent.study.stop import Stop
+from evolvent.execution.search import Search
+from evolvent.search.methods import as_method
+from evolvent.statement import dominance
+from evolvent.statement.statement import read_statement
+from evolvent.statement.stop import Stop
 
 from ..restating import large_study
 from .kernel import Kernel, Work

@@ -4,7 +4,7 @@ import numpy as np
 
 import evolvent as ev
 from evolvent import _core
-from evolvent.tailor.criteria import Criterion
+from evolvent.fitting.criteria import Criterion
 
 from .. import criteria, weights
 from .kernel import Kernel, Work

@@ -8,24 +8,24 @@ from typing import Annotated, Any
 import typer
 
 import evolvent
-from evolvent.cli.ask import ask
-from evolvent.cli.choose import choose
-from evolvent.cli.dialogue import dialogue
-from evolvent.cli.example import example
-from evolvent.cli.export import export
-from evolvent.cli.fit import fit
-from evolvent.cli.import_ import import_
-from evolvent.cli.molp import molp
-from evolvent.cli.pareto import pareto
-from evolvent.cli.plot import plot
-from evolvent.cli.retry import retry
-from evolvent.cli.show import show
-from evolvent.cli.solve import solve
-from evolvent.cli.sweep import sweep
-from evolvent.cli.tailor import tailor
-from evolvent.cli.tell import tell
-from evolvent.cli.tradeoff import tradeoff
-from evolvent.cli.vary import vary
+from evolvent.cli.commands.ask import ask
+from evolvent.cli.commands.choose import choose
+from evolvent.cli.commands.dialogue import dialogue
+from evolvent.cli.commands.example import example
+from evolvent.cli.commands.export import export
+from evolvent.cli.commands.fit import fit
+from evolvent.cli.commands.import_ import import_
+from evolvent.cli.commands.molp import molp
+from evolvent.cli.commands.pareto import pareto
+from evolvent.cli.commands.plot import plot
+from evolvent.cli.commands.retry import retry
+from evolvent.cli.commands.show import show
+from evolvent.cli.commands.solve import solve
+from evolvent.cli.commands.sweep import sweep
+from evolvent.cli.commands.tailor import tailor
+from evolvent.cli.commands.tell import tell
+from evolvent.cli.commands.tradeoff import tradeoff
+from evolvent.cli.commands.vary import vary
 
 BAD_INPUT = 2
 

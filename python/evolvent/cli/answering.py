@@ -6,18 +6,18 @@ from typing import Any
 
 import typer
 
+from evolvent.archive.document import as_json
+from evolvent.archive.paths import export_path
 from evolvent.cli import options
 from evolvent.cli.opening import Session, name_of
-from evolvent.model import checks
-from evolvent.study.document import as_json
-from evolvent.study.paths import export_path
-from evolvent.study.results.designs import Designs
-from evolvent.study.results.result import Result
-from evolvent.study.solving import Request
-from evolvent.study.statement import Statement
-from evolvent.study.stop import Stop
+from evolvent.search.results.designs import Designs
+from evolvent.search.results.result import Result
+from evolvent.search.solving import Request
+from evolvent.statement.statement import Statement
+from evolvent.statement.stop import Stop
 from evolvent.study.study import Study
-from evolvent.study.wording import labelled_rows, wrapped
+from evolvent.support import checks
+from evolvent.support.formatting import labelled_rows, wrapped
 from evolvent.views.saving import check_picture_path, save_picture
 
 

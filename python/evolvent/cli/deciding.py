@@ -8,15 +8,15 @@ from typing import Any
 
 import typer
 
+from evolvent.archive import document
 from evolvent.cli import options
 from evolvent.cli.opening import printing_to_stderr
-from evolvent.cli.source import load_reporting
+from evolvent.cli.problem.source import load_reporting
 from evolvent.decide.journal import has_content, read_journal
 from evolvent.decide.makers import DecisionMaker, Script, Utility
 from evolvent.decide.person import Person
-from evolvent.model import checks
-from evolvent.study import document
-from evolvent.study.wording import counted
+from evolvent.support import checks
+from evolvent.support.formatting import counted
 from evolvent.views.saving import check_picture_path, write_picture
 
 REPORTED = ("x", "parameters", "values", "path", "success", "message", "stop_reason", "questions")
@@ -82,7 +82,7 @@ class Sitting:
             blank = [""] * isinstance(self.maker, Person)
             typer.echo("\n".join([*blank, str(result), *self._advice(result.stop_reason)]))
         if self._plot is not None and len(result.path):
-            from evolvent.views.path import plot_path
+            from evolvent.views.plots.path import plot_path
 
             write_picture(self._plot, lambda ax: plot_path(result, ax=ax))
             typer.echo(f"Wrote {self._plot}.", err=self._json)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from evolvent.cli.problem_file import Problem, read_problem
+from evolvent.archive.file import is_study
+from evolvent.cli.problem.file import StatedProblem, read_problem
+from evolvent.cli.problem.source import model_errors
 from evolvent.cli.restating import Restatement
-from evolvent.cli.source import model_errors
-from evolvent.study.archive.file import is_study
-from evolvent.study.call import Execution
-from evolvent.study.statement import Statement
+from evolvent.execution.call import Execution
+from evolvent.statement.statement import Statement
 from evolvent.study.study import Study
-from evolvent.study.wording import counted
+from evolvent.support.formatting import counted
 
 # How long to wait for a Dask scheduler, in seconds.
 CONNECTING = 10
@@ -33,7 +33,7 @@ def to_read(path: Path) -> Study:
     return Study(path=study_beside(path) if is_problem(path) else path)
 
 
-def to_add_to(path: Path, *, needs_goal: bool) -> tuple[Study, Problem | None]:
+def to_add_to(path: Path, *, needs_goal: bool) -> tuple[Study, StatedProblem | None]:
     """A problem file gives the bounds, and starts a study if there is none. No model is loaded."""
     if not is_problem(path):
         return Study(path=path), None
@@ -49,7 +49,7 @@ def name_of(study: Study) -> str:
 
 @dataclass(frozen=True)
 class Session:
-    problem: Problem
+    problem: StatedProblem
     statement: Statement
     study: Study
     execution: Execution

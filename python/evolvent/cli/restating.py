@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from evolvent.cli.values import number
-from evolvent.model import checks
-from evolvent.study.goals import read_priorities
-from evolvent.study.limits import eased, parse_limit
-from evolvent.study.statement import EQUALITY_TOLERANCE, Statement, read_statement
+from evolvent.statement.goals import read_priorities
+from evolvent.statement.limits import eased, parse_limit
+from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement, read_statement
+from evolvent.support import checks
 
 TRADES = ("weights", "reference", "concessions")
 

@@ -6,26 +6,27 @@ from typing import Any
 import numpy as np
 
 from evolvent.cli.opening import Session
-from evolvent.cli.source import load_reporting
+from evolvent.cli.problem.source import load_reporting
 from evolvent.decide.conversation import Memory
 from evolvent.decide.goals import goals_of
 from evolvent.decide.polytope import START_TOLERANCE, read_polytope
-from evolvent.decide.tradeoff.method import DIFFERENCE_STEP, Problem
-from evolvent.decide.tradeoff.trials import Gradient, Interrupted, Trials, remembered
-from evolvent.model.arrays import Floats
-from evolvent.model.command import Command
+from evolvent.decide.tradeoff.method import DIFFERENCE_STEP, TradeoffProblem
+from evolvent.decide.tradeoff.trials import GoalSource, Gradient, Interrupted, remembered
+from evolvent.execution import sweeping
 from evolvent.model.digest import code_digest
 from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import Real
-from evolvent.study import sweeping
-from evolvent.study.start import read_start
-from evolvent.study.stop import Stop
+from evolvent.program.command import Command
+from evolvent.search.study import archive_of
+from evolvent.statement.start import read_start
+from evolvent.statement.stop import Stop
+from evolvent.support.arrays import Floats
 
 # An outside program prints six digits or so, of which a finer step would change none.
 PRINTED_STEP = 1e-3
 
 
-def stated_problem(session: Session, path: Path, difference_step: float | None) -> Problem:
+def stated_problem(session: Session, path: Path, difference_step: float | None) -> TradeoffProblem:
     problem, statement = session.problem, session.statement
     model = problem.model
     if len(statement.goals) < 2:
@@ -62,7 +63,7 @@ def stated_problem(session: Session, path: Path, difference_step: float | None) 
     )
     if difference_step is None:
         difference_step = PRINTED_STEP if isinstance(model, Command) else DIFFERENCE_STEP
-    return Problem(
+    return TradeoffProblem(
         polytope,
         x0,
         list(model.parameters),
@@ -74,11 +75,11 @@ def stated_problem(session: Session, path: Path, difference_step: float | None) 
     )
 
 
-class _StudyTrials(Trials):
+class _StudyTrials(GoalSource):
     """The trials go into the study, where every other command finds them too."""
 
     def __init__(self, session: Session, columns: list[int], folder: Path) -> None:
-        self._archive, self._execution = session.study._archive, session.execution
+        self._archive, self._execution = archive_of(session.study), session.execution
         self._model, self._columns = session.problem.model, columns
         reference = session.problem.gradient
         self._gradient = (
@@ -89,7 +90,7 @@ class _StudyTrials(Trials):
         archive = self._archive
         if (untried := archive.store.find(designs) < 0).any():
             with archive.writing(brief=False):
-                done = sweeping.sweep(
+                done = sweeping.try_all(
                     archive, designs[untried], "tradeoff", Stop(), self._execution
                 )
             self.made += done.nfev

@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
+from evolvent.archive.tables import label_place
 from evolvent.formats import numerals
 from evolvent.model.model import Model
 from evolvent.model.parameters import Choice, labelled
-from evolvent.study.tables import label_place
 
 # "100 150", "0,05", and "1,5" in a list whose other commas have a space after them.
 _DOUBTFUL = re.compile(r"\d+\s+\d+|\d+,0\d+|\d+,\d+(?=,\s)")

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from evolvent.decide.questions import STRONGEST, Alternatives, Asking, Note, Pair, Revise
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 ACCEPTABLE = 0.1
 # Saaty's mean consistency index of random matrices, by their size.

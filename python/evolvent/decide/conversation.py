@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
+from evolvent.archive.paths import AnyPath, as_path
 from evolvent.decide.journal import Journal, as_saved, open_journal
 from evolvent.decide.makers import DecisionMaker, Pause, Satisfied, Undo, Utility
 from evolvent.decide.person import Person
 from evolvent.decide.questions import Asking, Note, Question
-from evolvent.study.paths import AnyPath, as_path
-from evolvent.study.wording import counted
+from evolvent.support.formatting import counted
 
 # Between questions, what has been computed is written at most this often, in seconds.
 SAVING_INTERVAL = 1.0

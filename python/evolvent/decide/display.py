@@ -7,8 +7,8 @@ import numpy as np
 
 from evolvent.decide.goals import Goal
 from evolvent.decide.questions import Alternatives, Tradeoff
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import TABLE_WIDTH, letter
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import TABLE_WIDTH, letter
 
 # Values closer than this share of their size differ by rounding alone.
 EQUAL = 1e-11

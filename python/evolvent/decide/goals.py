@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import as_list
-from evolvent.study.statement import Statement
+from evolvent.statement.statement import Statement
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import as_list
 
 
 @dataclass(frozen=True)

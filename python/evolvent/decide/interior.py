@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from evolvent.decide.polytope import Sparse
 from evolvent.decide.projection import Projection
 from evolvent.decide.standard import INFEASIBLE, StandardForm
-from evolvent.model.arrays import Floats, Mask
+from evolvent.support.arrays import Floats, Mask
 
 NEWTON_STEPS = 40
 # An open region has no centre. A variable is drawn back once it is this many times its size.

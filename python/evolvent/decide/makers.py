@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from evolvent.archive.paths import AnyPath, as_path
 from evolvent.decide.goals import signs
 from evolvent.decide.journal import parse_journal
 from evolvent.decide.questions import (
@@ -24,9 +25,8 @@ from evolvent.decide.questions import (
     Tradeoff,
 )
 from evolvent.formats.text import read_text
-from evolvent.model import checks
-from evolvent.model.arrays import Floats
-from evolvent.study.paths import AnyPath, as_path
+from evolvent.support import checks
+from evolvent.support.arrays import Floats
 
 # A utility judges a trade-off by this share of its change.
 SMALL_STEP = 1e-4

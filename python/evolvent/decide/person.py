@@ -8,7 +8,7 @@ from evolvent.decide.display import table_lines, tradeoff_lines
 from evolvent.decide.makers import DecisionMaker, Pause, Undo, typed_answer
 from evolvent.decide.questions import AboutRows, Pair, Question, Rank, Revise, Score, Tradeoff
 from evolvent.decide.terminal import Back, Leave, Terminal
-from evolvent.study.wording import TABLE_WIDTH, letter
+from evolvent.support.formatting import TABLE_WIDTH, letter
 
 WAYS_OUT = "At any question: back undoes an answer, done accepts the design, quit stops for now."
 SCALE = "Strengths: 1 equal, 3 a little better, 5 clearly, 7 far, 9 beyond comparison."

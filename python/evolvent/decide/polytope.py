@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds
 
-from evolvent.formats.linear import INFINITE
-from evolvent.model.arrays import Floats
+from evolvent.formats.linear.program import INFINITE
+from evolvent.support.arrays import Floats
 
 Sparse = sparse.csr_array
 

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from evolvent.decide.standard import StandardForm, scaled
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 # Added to the unit diagonal. It makes redundant rows and degenerate corners harmless, and
 # the repeated projections take its error out again.

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from evolvent.decide.goals import Goal
-from evolvent.model import checks
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import as_list, finite
-from evolvent.study.wording import letter
+from evolvent.support import checks
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import as_list, finite
+from evolvent.support.formatting import letter
 
 YES, NO, UNKNOWN = "yes", "no", "unknown"
 STRONGEST = 9  # the end of Saaty's scale

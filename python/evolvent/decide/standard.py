@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from evolvent.decide.polytope import Polytope, Sparse
-from evolvent.model.arrays import Floats, Mask
+from evolvent.support.arrays import Floats, Mask
 
 Kind = Literal["lower", "upper", "row", "free"]
 

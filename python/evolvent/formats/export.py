@@ -13,7 +13,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.formats.cells import guard
+from evolvent.formats.tables.cells import guard
 
 Column = Sequence[object] | NDArray[Any]
 

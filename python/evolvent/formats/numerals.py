@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.formats.cells import SPACES, StoredNumber, plain
+from evolvent.formats.tables.cells import SPACES, StoredNumber, plain
 
 _MISSING = re.compile(
     r"|[+-]?nan(?:\(\w*\))?|n/?a|n\.a\.|<na>|null|none|missing|-{1,3}|\u2014|\?|\."

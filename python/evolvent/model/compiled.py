@@ -17,7 +17,7 @@ from numba.core.errors import TypingError
 from numba.extending import is_jitted, overload
 
 from evolvent.model import native
-from evolvent.model.model import CannotRun
+from evolvent.model.errors import CannotRun
 from evolvent.model.native import DOUBLES, REFUSALS, VECTOR, CannotCompile, inner
 
 __all__ = ["CannotCompile", "entry_point"]

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent import _core
-from evolvent.model.model import CannotRun, Model, ModelFailure, failures
+from evolvent.model.errors import CannotRun, ModelFailure, failures
+from evolvent.model.model import Model
 from evolvent.model.outputs import read_outputs, refuse_count
 
 # The core comes back this often, in seconds, so that Ctrl-C and the progress bar get their turn.

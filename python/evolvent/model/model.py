@@ -12,21 +12,11 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.model import checks
 from evolvent.model.digest import code_digest
+from evolvent.model.errors import CannotRun
+from evolvent.model.errors import ModelFailure as ModelFailure  # a release had it here
 from evolvent.model.parameters import Parameter, as_parameter
 from evolvent.model.terms import Terms
-
-
-class ModelFailure(Exception):
-    """Raise this in a model that has no answer at a point, such as a mesh that will not converge.
-
-    The trial is recorded as failed, and the search steers away from it.
-    """
-
-
-class CannotRun(ValueError):
-    """The model can make no trial at all, so the run stops, whatever `on_error` says."""
 
 
 class Model:
@@ -147,14 +137,6 @@ class Model:
             raise ValueError(
                 f"numba cannot compile the model: {error}; mend that, or leave out jit"
             ) from error.__cause__
-
-
-def failures(on_error: str) -> tuple[type[Exception], ...]:
-    """The exceptions that make a failed trial rather than end the run."""
-    kinds = {"raise": ModelFailure, "skip": Exception}
-    if on_error not in kinds:
-        raise checks.unknown("on_error", on_error, kinds)
-    return (kinds[on_error],)
 
 
 def _refuse_trial(x: object) -> NoReturn:

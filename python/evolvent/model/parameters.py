@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from evolvent import _core
-from evolvent.model import checks
+from evolvent.support import checks
 
 # Past this, neighbouring whole numbers would share a coordinate.
 LARGEST_INTEGER = 2**48

@@ -5,8 +5,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import number, unknown, whole
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import number, unknown, whole
 
 DISTANCES = ("l1", "linf", "l2")
 MOST_WEIGHTS = 10**7

@@ -3,11 +3,11 @@
 from numpy.typing import ArrayLike
 
 from evolvent import _core
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import whole
 from evolvent.ranking.checks import read_distance, read_share, read_vector, read_weights
 from evolvent.ranking.conflict import InconsistentRanking
 from evolvent.ranking.nearest import Basis, nearest
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import whole
 
 _MOST_NAMED = 10
 

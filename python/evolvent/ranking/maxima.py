@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.model.arrays import Floats
 from evolvent.ranking.nearest import Answer, nearest
+from evolvent.support.arrays import Floats
 
 Indices = NDArray[np.intp]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evolvent import _core
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 Basis = tuple[list[int], list[float], list[int]]
 

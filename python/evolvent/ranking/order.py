@@ -7,8 +7,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import unknown, whole
 from evolvent.ranking import pairs as partial_order
 from evolvent.ranking.checks import read_distance, read_share, read_vector, read_weights
 from evolvent.ranking.conflict import InconsistentRanking
@@ -16,6 +14,8 @@ from evolvent.ranking.maxima import Maxima, least_share
 from evolvent.ranking.nearest import Answer
 from evolvent.ranking.pairs import Pair
 from evolvent.ranking.sums import Sums
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import unknown, whole
 
 TermsOf = Callable[[int], ArrayLike]
 

@@ -13,7 +13,7 @@ import numpy as np
 import osqp
 from scipy import linalg, optimize, sparse
 
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 TOLERANCE = 1e-10
 MOST_STEPS = 60

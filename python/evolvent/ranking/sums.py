@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent import _core
-from evolvent.model.arrays import Floats
 from evolvent.ranking.nearest import Answer, nearest
+from evolvent.support.arrays import Floats
 
 # Of the weight that the telling points would have if all were equal, they must keep this much.
 LEAST_TELLING = 1e-3

@@ -1,1 +1,1 @@
-"""Statements, methods, results, and the study that joins them."""
+"""The public `Study`, and `choose`, which may open a window."""

@@ -1,1 +1,1 @@
-"""Curve fitting, and the ranking session."""
+"""The session in which a person ranks curves, and so teaches the weights of a fit."""

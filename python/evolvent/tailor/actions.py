@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evolvent.model import checks
+from evolvent.fitting.criteria import Criterion, usual_threshold
+from evolvent.fitting.problem import CurveProblem
+from evolvent.fitting.solving import Solution, search, solve
 from evolvent.ranking.order import RankedList
-from evolvent.study.wording import letter
+from evolvent.support import checks
+from evolvent.support.formatting import letter
 from evolvent.tailor import conflicts
-from evolvent.tailor.criteria import Criterion, usual_threshold
-from evolvent.tailor.problem import CurveProblem
 from evolvent.tailor.records import Curve
-from evolvent.tailor.solving import Solution, search, solve
 from evolvent.tailor.state import State, list_length, read_strategy, terms_of
 from evolvent.tailor.strategies import simplex, teaching
 

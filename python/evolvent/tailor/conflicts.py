@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from evolvent.fitting.criteria import CRITERIA, Criterion
+from evolvent.fitting.problem import CurveProblem
 from evolvent.ranking.conflict import InconsistentRanking
-from evolvent.tailor.criteria import CRITERIA, Criterion
-from evolvent.tailor.problem import CurveProblem
 from evolvent.tailor.records import Conflict, Ranking
 from evolvent.tailor.state import State
 

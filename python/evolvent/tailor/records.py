@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import counted
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import counted
 
 
 @dataclass(frozen=True, eq=False)

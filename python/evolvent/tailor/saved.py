@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.fitting.criteria import Criterion
+from evolvent.fitting.problem import CurveProblem
 from evolvent.formats.export import replacing
 from evolvent.formats.nested import NotJson, parse_json
 from evolvent.formats.text import read_text
-from evolvent.model.arrays import Floats
 from evolvent.ranking.order import RankedList
-from evolvent.study.wording import letter
-from evolvent.tailor.criteria import Criterion
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import letter
 from evolvent.tailor.history import History
-from evolvent.tailor.problem import CurveProblem
 from evolvent.tailor.records import Curve
-from evolvent.tailor.state import Proposal, State, Walk, read_strategy, terms_of
+from evolvent.tailor.state import Proposal, SimplexState, State, read_strategy, terms_of
 from evolvent.tailor.strategies import simplex
 
 FORMAT = "evolvent tailoring session"
@@ -191,9 +191,9 @@ class _StateReader:
         return weights
 
 
-def _walk(data: dict[str, Any], count: int) -> Walk:
+def _walk(data: dict[str, Any], count: int) -> SimplexState:
     vertices = tuple(_index(key, count) for key in data["vertices"])
-    return Walk(vertices, tuple(_pair(each, count) for each in data["placed"]))
+    return SimplexState(vertices, tuple(_pair(each, count) for each in data["placed"]))
 
 
 def _pair(values: Any, count: int) -> tuple[int, int]:

@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evolvent.fitting.problem import CurveProblem
 from evolvent.tailor import actions, conflicts, saved
 from evolvent.tailor.history import History
-from evolvent.tailor.problem import CurveProblem
 from evolvent.tailor.sight import Sight
 from evolvent.tailor.state import OPTIMUM, Proposal, State
 

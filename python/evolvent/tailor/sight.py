@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import counted
+from evolvent.fitting.criteria import CRITERIA, Criterion
+from evolvent.fitting.problem import CurveProblem
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import counted
 from evolvent.tailor import actions, conflicts
-from evolvent.tailor.criteria import CRITERIA, Criterion
 from evolvent.tailor.history import History
-from evolvent.tailor.problem import CurveProblem
 from evolvent.tailor.records import Conflict, Curve, Details, Tailored
 from evolvent.tailor.state import State
 

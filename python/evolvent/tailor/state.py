@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from evolvent.model import checks
-from evolvent.model.arrays import Floats
+from evolvent.fitting.criteria import Criterion
+from evolvent.fitting.problem import CurveProblem
 from evolvent.ranking.conflict import InconsistentRanking
 from evolvent.ranking.order import RankedList
-from evolvent.study.wording import letter
-from evolvent.tailor.criteria import Criterion
-from evolvent.tailor.problem import CurveProblem
+from evolvent.support import checks
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import letter
 from evolvent.tailor.records import Curve
 
 STRATEGIES = ("auto", "nelder-mead")
@@ -20,7 +20,7 @@ OPTIMUM = "best fit under the weights"
 
 
 @dataclass(frozen=True)
-class Walk:
+class SimplexState:
     """All that Nelder-Mead has been told: its first simplex, then each curve and its position."""
 
     vertices: tuple[int, ...]
@@ -49,7 +49,7 @@ class State:
     waiting: tuple[int, ...] = ()  # starts and unranked curves; a proposal goes before them
     proposal: Proposal | None = None
     between: tuple[int, int] | None = None  # the positions that the answers so far leave open
-    walk: Walk | None = None
+    walk: SimplexState | None = None
     learning: bool = True
     restated: bool = True  # no proposal was ranked since the person set the weights or criterion
     conflict: tuple[tuple[int, int], ...] = ()

@@ -9,10 +9,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from evolvent.model import checks
-from evolvent.study.paths import AnyPath, as_path
-from evolvent.study.study import Study
-from evolvent.views.scene import seeks_front
+from evolvent.archive.paths import AnyPath, as_path
+from evolvent.search.study import BaseStudy
+from evolvent.support import checks
+from evolvent.views.plots.scene import seeks_front
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +41,7 @@ def check_picture_path(path: AnyPath) -> Path:
     return target
 
 
-def default_kind(study: Study, options: Mapping[str, Any]) -> str:
+def default_kind(study: BaseStudy, options: Mapping[str, Any]) -> str:
     """The trials if parameters are named, else the front if that is sought, else progress."""
     axes = {options.get("x"), options.get("y")} - {None}
     if seeks_front(study, options.get("minimize"), options.get("maximize")):
@@ -49,13 +49,13 @@ def default_kind(study: Study, options: Mapping[str, Any]) -> str:
     return "trials" if axes else "progress"
 
 
-def save_picture(study: Study, path: AnyPath, kind: str | None = None, **options: Any) -> Path:
+def save_picture(study: BaseStudy, path: AnyPath, kind: str | None = None, **options: Any) -> Path:
     """Writes `plot_<kind>(study, **options)` in the format of the path's suffix."""
     target = check_picture_path(path)
     kind = default_kind(study, options) if kind is None else kind
     if kind not in KINDS:
         raise checks.unknown("kind of picture", kind, KINDS)
-    plot = getattr(import_module(f"evolvent.views.{kind}"), f"plot_{kind}")
+    plot = getattr(import_module(f"evolvent.views.plots.{kind}"), f"plot_{kind}")
     for name in options.keys() - inspect.signature(plot).parameters:
         raise ValueError(f"a picture of {kind} takes no {name}; leave it out, or draw another kind")
     return write_picture(target, lambda ax: plot(study, ax=ax, **options))

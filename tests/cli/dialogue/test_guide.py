@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import evolvent as ev
-from evolvent.cli.problem_file import read_problem
+from evolvent.cli.problem.file import read_problem
 from support import SYMOP_LIMITS, symop_model
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -7,7 +7,7 @@ import pytest
 import evolvent as ev
 from evolvent.cli.dialogue import phrases
 from evolvent.cli.dialogue.language import VERBS
-from evolvent.cli.problem_file import read_problem
+from evolvent.cli.problem.file import read_problem
 from support import ROOT, posix_only
 
 MANUAL = ROOT / "docs" / "dialogue.md"

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import evolvent as ev
-from evolvent.cli.problem_file import read_problem
+from evolvent.cli.problem.file import read_problem
 
 LINE = "def line(x, y):\n    return {'f': x + y, 'g': 1 - x + y, 'gain': x - y - 1}"
 BEGIN = "function line.py|range x 0 1|range y 0 1"

@@ -11,7 +11,7 @@ import evolvent as ev
 from evolvent.cli.dialogue import phrases
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.cli.dialogue.writer import problem_text
-from evolvent.cli.problem_file import read_problem
+from evolvent.cli.problem.file import read_problem
 from support import EXAMPLES, posix_only
 
 odd = st.sampled_from(

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evolvent as ev
+from evolvent.search.study import archive_of
 from problems import FAR, NEAR, bowls, model_of, on_diagonal, study_of, undominated
 from support import Recorder, box
 
@@ -238,7 +239,7 @@ def test_ctrl_c_in_a_trial_loses_nothing(tmp_path):
 def test_the_study_is_left_with_its_front_as_the_statement():
     study = study_of()
     scripted(study, ["abcd"])
-    assert study._archive.last_request()["statement"] == {"minimize": GOALS, "subject_to": []}
+    assert archive_of(study).last_request()["statement"] == {"minimize": GOALS, "subject_to": []}
 
 
 def test_a_file_of_the_first_format_goes_on_even_without_its_study(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import evolvent as ev
-from evolvent.formats.linear_files import read_linear_problem
+from evolvent.formats.linear.files import read_linear_problem
 from suite import molp
 
 NAMES = [

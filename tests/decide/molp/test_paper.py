@@ -8,7 +8,7 @@ from evolvent.decide import projection
 from evolvent.decide.molp.fixed import FixedWalk
 from evolvent.decide.molp.problem import read_problem
 from evolvent.decide.molp.program import Program
-from evolvent.decide.molp.settings import Settings
+from evolvent.decide.molp.settings import MolpSettings
 from evolvent.decide.polytope import read_polytope
 from evolvent.decide.standard import standard_form
 
@@ -55,7 +55,7 @@ def test_the_directions():
 
 def test_the_first_gains_and_the_gradient():
     program = Program(read_problem(C, (None, None, A, B, None), x0=START))
-    walk = FixedWalk(program, Settings("scores", (0.05, 0.15), 25))
+    walk = FixedWalk(program, MolpSettings("scores", (0.05, 0.15), 25))
     questions = walk.questions()
     worths = next(questions).alternatives.values.prod(axis=1)
     assert worths[1:] - worths[0] == printed([1.0056, 2.0884])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import evolvent as ev
-from evolvent.tailor.criteria import Criterion
-from evolvent.tailor.problem import CurveProblem
+from evolvent.fitting.criteria import Criterion
+from evolvent.fitting.problem import CurveProblem
 from evolvent.tailor.strategies.tangent import forecast
 from tailoring import EARLY, T, Y, line
 

@@ -8,21 +8,21 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from desktop import at_a_window
-from evolvent.views.window.cursor import Cursor
-from evolvent.views.window.frame import Frame
-from evolvent.views.window.items import Entry
-from evolvent.views.window.paint import LARGE, NORMAL, SMALL, shortened, width_of, wrapped
-from evolvent.views.window.pair import Pair, save_sheet
-from evolvent.views.window.screen import NoDisplay
+from evolvent.views.window.frame.cursor import Cursor
+from evolvent.views.window.frame.frame import Frame
+from evolvent.views.window.frame.items import Entry
+from evolvent.views.window.frame.paint import LARGE, NORMAL, SMALL, shortened, width_of, wrapped
+from evolvent.views.window.frame.screen import NoDisplay
+from evolvent.views.window.pair import PairOfPictures, save_sheet
 
 CIRCLES = """
-from evolvent.views.window.frame import Frame
-from evolvent.views.window.items import *
-from evolvent.views.window.pair import Pair
+from evolvent.views.window.frame.frame import Frame
+from evolvent.views.window.frame.items import *
+from evolvent.views.window.pair import PairOfPictures
 
 entries = [Entry(name, f"$size^ {n}\\nsecond line", n) for n, name in enumerate("ABCDEFGHIJ", 1)]
 ranked, waiting = entries[:3], entries[3:]
-stage = Pair(lambda entry, axes: axes.plot(0, 0, "o", markersize=9 * entry.subject))
+stage = PairOfPictures(lambda entry, axes: axes.plot(0, 0, "o", markersize=9 * entry.subject))
 menu = [[Button("w", "Work", "Takes for ever."), Button("g", "Grey", enabled=False)]]
 with Frame("Circles", stage, menu, noun="circle", about="All about circles.") as frame:
     while True:
@@ -121,7 +121,10 @@ def test_with_no_display_the_frame_says_so(monkeypatch):
     monkeypatch.setattr("sys.platform", "linux")
     for name in ("DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
-    with pytest.raises(NoDisplay, match="DISPLAY is not set"), Frame("", Pair(print), noun="x"):
+    with (
+        pytest.raises(NoDisplay, match="DISPLAY is not set"),
+        Frame("", PairOfPictures(print), noun="x"),
+    ):
         pass
 
 

@@ -7,14 +7,14 @@ import pytest
 from matplotlib.figure import Figure
 
 import evolvent as ev
-from evolvent.views.window.desk import Desk
-from evolvent.views.window.items import Pressed, Sheet
-from evolvent.views.window.keeping import Keeper
-from evolvent.views.window.paint import Box
-from evolvent.views.window.plot import BARS, Plot
-from evolvent.views.window.still import save_still
-from evolvent.views.window.traces import MOST_BARS, Traces
-from evolvent.views.window.viewport import Viewport
+from evolvent.views.window.curves.controller import Controller
+from evolvent.views.window.curves.keeping import Keeper
+from evolvent.views.window.curves.plot import BARS, Plot
+from evolvent.views.window.curves.still import save_still
+from evolvent.views.window.curves.traces import MOST_BARS, Traces
+from evolvent.views.window.curves.viewport import Viewport
+from evolvent.views.window.frame.items import Pressed, Sheet
+from evolvent.views.window.frame.paint import Box
 from pictures import drawn
 
 T = np.array([3.0, 1.0, 2.0, 5.0, 4.0])
@@ -61,7 +61,7 @@ def test_the_look_sets_the_markers_the_line_and_the_rest_of_the_list():
 def test_more_choices_than_digits_come_by_pages():
     keys = iter(["2", "right", "2", "right", "9", "escape"])
     frame = SimpleNamespace(restage=lambda: None, offer=lambda _: Pressed(next(keys)))
-    assert list(Desk(None, None, frame, None).choices(Sheet("", []), 12, str)) == [1, 10, 8]
+    assert list(Controller(None, None, frame, None).choices(Sheet("", []), 12, str)) == [1, 10, 8]
 
 
 def test_one_wild_residual_is_cut_short_and_marked():

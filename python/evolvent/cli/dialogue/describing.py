@@ -2,16 +2,17 @@
 
 from typing import Any
 
+from evolvent.archive.description import describe
 from evolvent.cli.dialogue import guessing, phrases
 from evolvent.cli.dialogue.draft import OPEN, Draft, as_list
 from evolvent.cli.dialogue.workbench import Workbench, own_imports, shown
+from evolvent.cli.problem.source import load_function
 from evolvent.cli.restating import TRADES
-from evolvent.cli.source import load_function
 from evolvent.model.model import Model
-from evolvent.model.readings import readings
-from evolvent.study.archive.description import describe
+from evolvent.program.readings import readings
+from evolvent.search.study import archive_of
 from evolvent.study.study import Study
-from evolvent.study.wording import counted
+from evolvent.support.formatting import counted
 
 
 def new(bench: Workbench, _: str = "") -> None:
@@ -181,6 +182,6 @@ def _refuse_misfit(bench: Workbench, draft: Draft, name: str) -> None:
     if name in (old := stored.model.parameters):
         changed = {**old, name: draft.outline().model.parameters[name]}
         try:
-            describe(Model(None, changed, stored.model.outputs), stored._archive.description)
+            describe(Model(None, changed, stored.model.outputs), archive_of(stored).description)
         except ValueError as error:
             raise ValueError(f"{error}; keep to that, or take another study file") from None

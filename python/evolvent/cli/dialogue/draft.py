@@ -5,10 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from evolvent.cli.problem_file import Problem, problem_of
+from evolvent.cli.problem.file import StatedProblem, problem_of
 from evolvent.model.parameters import Choice, Integer, Parameter
-from evolvent.study.limits import Limit, parse_limit
-from evolvent.study.statement import EQUALITY_TOLERANCE
+from evolvent.search.study import archive_of
+from evolvent.statement.limits import Limit, parse_limit
+from evolvent.statement.statement import EQUALITY_TOLERANCE
 from evolvent.study.study import Study
 
 Table = Mapping[str, Any]
@@ -36,7 +37,7 @@ class Draft:
     @classmethod
     def of_study(cls, folder: Path, study: Study) -> Self:
         """Its region, and what its last run was asked to do. A study does not hold its model."""
-        model, archive = study.model, study._archive
+        model, archive = study.model, archive_of(study)
         draft = cls(folder).having(
             model={"outputs": list(model.outputs)},
             parameters={name: _entry(each) for name, each in model.parameters.items()},
@@ -107,7 +108,7 @@ class Draft:
     def unranged(self) -> list[str]:
         return [name for name, entry in self["parameters"].items() if entry == OPEN]
 
-    def outline(self) -> Problem:
+    def outline(self) -> StatedProblem:
         """Checks what is settled by the rules of a problem file. Stand-ins fill the rest."""
         parameters = self["parameters"] or {"x": OPEN}
         whole = self.having(

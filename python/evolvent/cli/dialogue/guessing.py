@@ -7,8 +7,8 @@ from pathlib import Path
 
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.formats.text import check_python_source, unicode_encoding
-from evolvent.model.command_line import by_name, split
-from evolvent.model.templates import PLACEHOLDER
+from evolvent.program.command_line import by_name, split
+from evolvent.program.templates import PLACEHOLDER
 
 # An array of more elements than this is not named one by one.
 MOST_ELEMENTS = 100

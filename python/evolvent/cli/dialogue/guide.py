@@ -14,9 +14,9 @@ from evolvent.cli.dialogue.monitor import Module
 from evolvent.cli.dialogue.workbench import Workbench, shown
 from evolvent.cli.dialogue.writer import function_from, toml_value
 from evolvent.decide.terminal import Terminal
+from evolvent.execution.method import dimension
 from evolvent.formats.numerals import is_number
-from evolvent.study.methods import METHODS
-from evolvent.study.methods.base import dimension
+from evolvent.search.methods import METHODS
 
 Command = Callable[[Workbench, str], str | None]
 

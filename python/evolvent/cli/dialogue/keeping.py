@@ -8,9 +8,9 @@ from pathlib import Path
 
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.cli.dialogue.writer import as_toml, relative
-from evolvent.cli.problem_keys import check_keys, checked, read_tables
+from evolvent.cli.problem.keys import check_keys, checked, read_tables
+from evolvent.execution.call import Execution
 from evolvent.formats.export import replacing
-from evolvent.study.call import Execution
 
 SUFFIX = ".draft"
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from evolvent.archive.file import is_study
 from evolvent.cli.dialogue import phrases, running, stating
 from evolvent.cli.dialogue.draft import OPEN, Draft, Table
 from evolvent.cli.dialogue.workbench import Workbench, as_argument, shown
@@ -10,9 +11,9 @@ from evolvent.cli.dialogue.writer import problem_text, relative, toml_value
 from evolvent.cli.opening import is_problem, study_beside
 from evolvent.cli.restating import TRADES
 from evolvent.formats.export import replacing
-from evolvent.study.archive.file import is_study
-from evolvent.study.results import summary as summaries
-from evolvent.study.wording import counted, labelled_rows, wrapped
+from evolvent.search.results import summary as summaries
+from evolvent.search.study import archive_of
+from evolvent.support.formatting import counted, labelled_rows, wrapped
 from evolvent.views.saving import KINDS, check_picture_path, save_picture
 
 
@@ -81,7 +82,7 @@ def settings(bench: Workbench, _: str = "") -> str:
 def summary(bench: Workbench, _: str = "") -> str:
     study = bench.study()
     running.from_stored(study, bench.problem().request)
-    return summaries.in_words(shown(bench.study_path), summaries.summary(study._archive))
+    return summaries.in_words(shown(bench.study_path), summaries.summary(archive_of(study)))
 
 
 def export(bench: Workbench, text: str, overwrite: bool = False) -> str:
@@ -142,7 +143,7 @@ def _with_whole_budget(bench: Workbench) -> Draft:
     budget = bench.draft["stop"].get("max_trials")
     if budget is None or not bench.stored_trials():
         return bench.draft
-    archive = bench.study()._archive
+    archive = archive_of(bench.study())
     request = bench.problem().request.entry("solve", archive).request
     spent = sum(run.trials for run in archive.runs if run.request == request)
     return bench.draft.setting("stop", {"max_trials": max(budget, spent)})

@@ -37,7 +37,7 @@ class Alternative:
 
 
 @dataclass(frozen=True)
-class Choice:
+class MenuEntry:
     """Each option has a word, a text and a target. The first is the default."""
 
     question: str
@@ -80,12 +80,12 @@ class Action:
         return [self.next, *self.outcomes.values()]
 
 
-State = Notification | Alternative | Choice | Action
+State = Notification | Alternative | MenuEntry | Action
 
 _KINDS: dict[str, Callable[..., State]] = {
     "notification": Notification,
     "alternative": Alternative,
-    "choice": Choice,
+    "choice": MenuEntry,
     "action": Action,
 }
 
@@ -158,7 +158,7 @@ class Monitor:
             case Alternative():
                 terminal.say()
                 return state.yes if terminal.confirm(state.question, state.default) else state.no
-            case Choice():
+            case MenuEntry():
                 terminal.say(f"\n{state.question}\n{state.menu()}")
                 return terminal.ask("Your choice", state.chosen, state.options[0][0])
             case Action():

@@ -7,7 +7,7 @@ from typing import Any
 
 from evolvent.cli.values import number
 from evolvent.formats.nested import NotToml, parse_toml
-from evolvent.model import checks
+from evolvent.support import checks
 
 RANGES = "0.1 to 2, 2 to 12 integer, 1e-6 to 1 log, choice steel oak, or one value to fix it"
 

@@ -6,15 +6,17 @@ from dataclasses import replace
 from evolvent.cli.dialogue import phrases
 from evolvent.cli.dialogue.workbench import Workbench
 from evolvent.cli.values import varied_limit
-from evolvent.model import checks
-from evolvent.study.call import Execution
-from evolvent.study.methods import for_many_designs
-from evolvent.study.results.designs import Front, LimitSweep
-from evolvent.study.results.result import Result
-from evolvent.study.solving import Request
-from evolvent.study.statement import read_statement
-from evolvent.study.stop import Stop
+from evolvent.execution.call import Execution
+from evolvent.search.answers import find_design, find_front, sweep_limit
+from evolvent.search.methods import for_many_designs
+from evolvent.search.results.designs import Front, LimitSweep
+from evolvent.search.results.result import Result
+from evolvent.search.solving import Request
+from evolvent.search.study import archive_of
+from evolvent.statement.statement import read_statement
+from evolvent.statement.stop import Stop
 from evolvent.study.study import Study
+from evolvent.support import checks
 
 Answer = Result | Front | LimitSweep
 
@@ -109,8 +111,8 @@ def from_stored(study: Study, request: Request) -> Answer:
 def _answer(study: Study, request: Request, execution: Execution) -> Answer:
     match request.statement.kind:
         case "front":
-            return study._pareto(request, execution)
+            return find_front(archive_of(study), request, execution)
         case "limit sweep":
-            return study._vary_limit(request, execution)
+            return sweep_limit(archive_of(study), request, execution)
         case _:
-            return study._solve(request, execution)
+            return find_design(archive_of(study), request, execution)

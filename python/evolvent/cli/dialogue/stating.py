@@ -8,14 +8,14 @@ from evolvent.cli.dialogue.describing import with_placeholders
 from evolvent.cli.dialogue.draft import SENSES, Draft, Table
 from evolvent.cli.dialogue.workbench import Workbench
 from evolvent.cli.dialogue.writer import moved
-from evolvent.cli.problem_keys import MODELS
+from evolvent.cli.problem.keys import MODELS
 from evolvent.cli.restating import TRADES
 from evolvent.cli.values import parameter_value
-from evolvent.model import checks
-from evolvent.study.limits import Limit, eased, parse_limit
-from evolvent.study.methods import as_method
-from evolvent.study.statement import EQUALITY_TOLERANCE
-from evolvent.study.stop import Stop
+from evolvent.search.methods import as_method
+from evolvent.statement.limits import Limit, eased, parse_limit
+from evolvent.statement.statement import EQUALITY_TOLERANCE
+from evolvent.statement.stop import Stop
+from evolvent.support import checks
 
 _MODEL_SETTINGS = {
     kind: (*(key for key in keys if key != kind), "on_error") for kind, keys in MODELS.items()

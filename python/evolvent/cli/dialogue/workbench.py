@@ -8,16 +8,16 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from evolvent.archive.file import is_study
 from evolvent.cli.dialogue import keeping
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.cli.dialogue.keeping import Answers
 from evolvent.cli.dialogue.phrases import unquoted
 from evolvent.cli.opening import is_problem, study_beside
-from evolvent.cli.problem_file import Problem, problem_of, read_problem
-from evolvent.cli.problem_keys import read_tables
-from evolvent.cli.source import model_errors
-from evolvent.study.archive.file import is_study
-from evolvent.study.call import Execution
+from evolvent.cli.problem.file import StatedProblem, problem_of, read_problem
+from evolvent.cli.problem.keys import read_tables
+from evolvent.cli.problem.source import model_errors
+from evolvent.execution.call import Execution
 from evolvent.study.study import Study
 
 
@@ -130,7 +130,7 @@ class Workbench:
         """Of an earlier dialogue on the same study, unless this one goes on from a draft."""
         return None if self._draft_file else keeping.latest_draft(self.study_path)
 
-    def problem(self) -> Problem:
+    def problem(self) -> StatedProblem:
         """Without the model's code."""
         self.draft.refuse_if_open()
         return self.draft.outline()
@@ -157,7 +157,7 @@ class Workbench:
         with own_imports(self.draft):
             self._loaded()
 
-    def _loaded(self) -> Problem:
+    def _loaded(self) -> StatedProblem:
         return problem_of(self.draft.tables, self.draft.folder / self.problem_path.name)
 
     def leave(self) -> str | None:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from evolvent.cli.dialogue.draft import Draft, Table
-from evolvent.cli.problem_file import problem_of
-from evolvent.cli.problem_keys import FORMAT
-from evolvent.model.command import Command
-from evolvent.model.command_line import by_name, split
-from evolvent.model.templates import PLACEHOLDER
+from evolvent.cli.problem.file import problem_of
+from evolvent.cli.problem.keys import FORMAT
+from evolvent.program.command import Command
+from evolvent.program.command_line import by_name, split
+from evolvent.program.templates import PLACEHOLDER
 
 LINE = 100
 

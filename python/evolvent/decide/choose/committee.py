@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.decide.choose.gaps import Rows, close_to
-from evolvent.model.arrays import Floats, Mask
 from evolvent.ranking.conflict import InconsistentRanking
 from evolvent.ranking.learner import WeightLearner
+from evolvent.support.arrays import Floats, Mask
 
 # Of so many shapes, those that best fit the rankings before any learning are the members.
 GUESSES = 2048

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from evolvent.model.arrays import Floats, Mask
+from evolvent.support.arrays import Floats, Mask
 
 Rows = NDArray[np.intp]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from evolvent.decide.display import goal_lines
 from evolvent.decide.goals import Goal
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import assignments, labelled_rows
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import assignments, labelled_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,8 @@ from evolvent.decide.choose.workshop import Known, Stopped, Workshop
 from evolvent.decide.conversation import Memory
 from evolvent.decide.goals import goals_of, labelled
 from evolvent.decide.questions import Alternatives, Asking, Rank
-from evolvent.model.arrays import Floats
+from evolvent.search.study import archive_of
+from evolvent.support.arrays import Floats
 
 # Tells the person what is going on, and gives a way to learn that they have had enough of it.
 Busy = Callable[[str], AbstractContextManager[Stopped]]
@@ -88,7 +89,7 @@ class Rounds:
         study = self._workshop.study
         x, outputs = trial[: self._size].copy(), trial[self._size :].tolist()
         named = dict(zip(study.model.outputs, outputs, strict=True))
-        return Design(x, study._archive.by_name(x), named)
+        return Design(x, archive_of(study).by_name(x), named)
 
     def committee(self, known: Known) -> Committee:
         rankings = [known.shares(self.values(each)) for each in self.rankings]

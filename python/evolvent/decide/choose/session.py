@@ -6,14 +6,15 @@ from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
+from evolvent.archive.paths import AnyPath
 from evolvent.decide.choose.result import ChooseResult, Design
 from evolvent.decide.choose.rounds import Rounds
 from evolvent.decide.choose.workshop import Stopped, Workshop
 from evolvent.decide.conversation import Memory, converse
 from evolvent.decide.makers import DecisionMaker
-from evolvent.model import checks
-from evolvent.study.paths import AnyPath
-from evolvent.study.wording import counted
+from evolvent.search.study import archive_of
+from evolvent.support import checks
+from evolvent.support.formatting import counted
 
 MAX_RANKINGS = 30
 
@@ -48,7 +49,7 @@ def sit(
 ) -> ChooseResult:
     """If `interruptible`, Ctrl-C during a trial is one more way to end, and is not raised."""
     max_rankings = checks.whole("max_rankings", max_rankings, least=1)
-    archive = workshop.study._archive
+    archive = archive_of(workshop.study)
     stated = workshop.statement.arguments()
     problem = {
         **stated,

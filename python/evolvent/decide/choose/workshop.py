@@ -7,20 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evolvent import _core
-from evolvent.model.arrays import Floats
+from evolvent.archive.records import RunEntry
+from evolvent.execution.call import Execution
+from evolvent.execution.method import dimension
 from evolvent.model.parameters import space_of
-from evolvent.study.archive.entries import RunEntry
-from evolvent.study.call import Execution
-from evolvent.study.limits import Limit, one_sided
-from evolvent.study.methods.base import dimension
-from evolvent.study.methods.surrogate import Auto, TrustRegion
-from evolvent.study.results.designs import Front
-from evolvent.study.solving import Request
-from evolvent.study.start import Start
-from evolvent.study.statement import Statement
-from evolvent.study.stop import TRIALS_PER_PARAMETER, Stop
-from evolvent.study.stored import stored_front
-from evolvent.study.study import Study
+from evolvent.search.answers import find_design, find_front
+from evolvent.search.methods.surrogate import Auto, TrustRegion
+from evolvent.search.results.designs import Front
+from evolvent.search.solving import Request
+from evolvent.search.study import BaseStudy, archive_of
+from evolvent.statement.limits import Limit, one_sided
+from evolvent.statement.ordering import stored_front
+from evolvent.statement.start import Start
+from evolvent.statement.statement import Statement
+from evolvent.statement.stop import TRIALS_PER_PARAMETER, Stop
+from evolvent.support.arrays import Floats
 
 Stopped = Callable[[], bool] | None
 
@@ -59,7 +60,7 @@ class Workshop:
 
     def __init__(
         self,
-        study: Study,
+        study: BaseStudy,
         statement: Statement,
         execution: Execution,
         max_trials: int | None,
@@ -87,7 +88,7 @@ class Workshop:
         return max(self._budget - self.made - max(self._held - self.first, 0), 0)
 
     def known(self) -> Known:
-        store, signs = self.study._archive.store, np.array(self.statement.signs)
+        store, signs = archive_of(self.study).store, np.array(self.statement.signs)
         places = stored_front(self.study.model, store, self.statement)
         scale = _core.Scale(self._space, self.statement.core(), store)
         span = np.where(np.array(scale.range) > 0, scale.range, 1.0)
@@ -95,7 +96,7 @@ class Workshop:
 
     def lacks_front(self) -> bool:
         """Trials that were made for another statement may cover only a corner of it."""
-        archive = self.study._archive
+        archive = archive_of(self.study)
         entry = self._request.entry("solve", archive)
 
         def traced(run: RunEntry) -> bool:
@@ -111,7 +112,7 @@ class Workshop:
         trials = max(part - (self._budget - self.left), 1)
         while self.left:
             request = replace(self._request, stop=Stop(min(trials, self.left)))
-            front = self.study._pareto(request, self._execution, _callback(stopped))
+            front = find_front(archive_of(self.study), request, self._execution, _callback(stopped))
             if len(front) > 1 or front.stop_reason != "max_trials":
                 return
             trials = max(part, 1)
@@ -136,7 +137,9 @@ class Workshop:
 
     def restate(self) -> Front:
         """Makes the front the study's last statement again, in place of a descent's."""
-        return self.study._pareto(replace(self._request, stop=Stop(0)), self._execution)
+        return find_front(
+            archive_of(self.study), replace(self._request, stop=Stop(0)), self._execution
+        )
 
     def why_none(self) -> str:
         """Why no design is feasible."""
@@ -156,7 +159,7 @@ class Workshop:
         single = Statement(whole.outputs, (name,), whole.maximized & {name}, (*whole.limits, *held))
         method = TrustRegion(radius=radius)
         request = Request(single, method, tuple(x.tolist()), Stop(steps, TOLERANCE))
-        self.study._solve(request, self._execution, _callback(stopped))
+        find_design(archive_of(self.study), request, self._execution, _callback(stopped))
 
 
 def _callback(stopped: Stopped) -> Callable[[Floats], bool] | None:

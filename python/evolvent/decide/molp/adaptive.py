@@ -13,11 +13,11 @@ from scipy.optimize import brentq
 
 from evolvent.decide.interior import LEASH, barrier_gradient
 from evolvent.decide.molp.program import Program
-from evolvent.decide.molp.settings import Settings
-from evolvent.decide.molp.walk import BEST, Walk
+from evolvent.decide.molp.settings import MolpSettings
+from evolvent.decide.molp.walk import BEST, InteriorWalk
 from evolvent.decide.projection import Projection
 from evolvent.decide.questions import Asking
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 FIRST_MARGIN, MARGIN_SHRINKS = 0.2, 0.3
 # How far a probe may change a goal.
@@ -33,8 +33,8 @@ ITERATIONS_A_CLIMB = 40
 SAME_POINT = 1e-6
 
 
-class AdaptiveWalk(Walk):
-    def __init__(self, program: Program, settings: Settings) -> None:
+class AdaptiveWalk(InteriorWalk):
+    def __init__(self, program: Program, settings: MolpSettings) -> None:
         super().__init__(program, settings)
         self._leash = LEASH * np.maximum(abs(program.start), 1)
         self._freedom = max(len(program.start) - len(program.form.b), 1)

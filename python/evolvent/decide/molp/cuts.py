@@ -11,7 +11,7 @@ import numpy as np
 from evolvent.decide.molp.program import NOISE, Program
 from evolvent.decide.projection import Projection
 from evolvent.decide.questions import Asking
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 # A plane is taken this share of the way to the start, with probes this share of the way to a wall.
 INSIDE, PROBE = 1e-3, 1e-6

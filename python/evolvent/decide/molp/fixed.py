@@ -12,7 +12,7 @@ from evolvent.decide.molp.adaptive import AdaptiveWalk
 from evolvent.decide.molp.program import NOISE
 from evolvent.decide.projection import Projection
 from evolvent.decide.questions import Asking, Note
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 SHORTER = 0.1
 # It has stalled when so many moves gain less than this share of the way from the start, times step.

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evolvent.archive.paths import as_path
 from evolvent.decide.goals import Goal, read_goals
 from evolvent.decide.journal import digest
 from evolvent.decide.polytope import Polytope, Sparse, read_matrix, read_polytope
-from evolvent.formats.linear import LinearProblem
-from evolvent.formats.linear_files import read_linear_problem
-from evolvent.model import checks
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import as_list
-from evolvent.study.paths import as_path
+from evolvent.formats.linear.files import read_linear_problem
+from evolvent.formats.linear.program import LinearProblem
+from evolvent.support import checks
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import as_list
 
 MOST_GOALS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class MolpProblem:
     """The goals' values are objectives @ x + constants."""
 
     goals: tuple[Goal, ...]
@@ -46,7 +46,7 @@ class Problem:
 
 def read_problem(
     C: Any, constraints: Sequence[Any] = (), goals: Any = None, x0: ArrayLike | None = None
-) -> Problem:
+) -> MolpProblem:
     """From the arguments of `asimolp`. The constraints come in `linprog`'s order."""
     if isinstance(C, str | os.PathLike):
         C = read_linear_problem(as_path("C", C))
@@ -63,7 +63,7 @@ def read_problem(
     goals = read_goals(goals, len(objectives))
     polytope = read_polytope(len(variables), *constraints)
     start = None if x0 is None else polytope.check_start(x0)
-    return Problem(goals, objectives, constants, polytope, variables, start)
+    return MolpProblem(goals, objectives, constants, polytope, variables, start)
 
 
 def _goals_of_file(file: LinearProblem, given: Any) -> tuple[list[int], list[Goal]]:

@@ -6,11 +6,11 @@ from scipy.optimize import OptimizeResult, linprog
 
 from evolvent.decide.goals import Goal, signs
 from evolvent.decide.interior import interior
-from evolvent.decide.molp.problem import Problem
+from evolvent.decide.molp.problem import MolpProblem
 from evolvent.decide.polytope import Sparse
 from evolvent.decide.projection import Projection
 from evolvent.decide.standard import StandardForm, standard_form
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 # A difference below this share of the terms that it comes from is rounding.
 NOISE = 1e-9
@@ -23,7 +23,7 @@ class Program:
     """Points are those of a balanced standard form. Goals that cannot change are left out of
     `gradients`, `regrets` and all weights; `values` has every goal, as the user knows it."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: MolpProblem) -> None:
         self.problem, goals = problem, problem.goals
         form = standard_form(problem.polytope.with_far_bounds_as_rows())
         self.form, self.start = _started(form, problem.x0)

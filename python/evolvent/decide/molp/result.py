@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
+from evolvent.archive.paths import AnyPath, export_path
 from evolvent.decide.display import goal_lines
 from evolvent.decide.goals import Goal
 from evolvent.formats.export import save_table
-from evolvent.model.arrays import Floats
-from evolvent.study.paths import AnyPath, export_path
-from evolvent.study.wording import assignments, counted, labelled_rows
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import assignments, counted, labelled_rows
 
 SHOWN_VARIABLES = 24
 

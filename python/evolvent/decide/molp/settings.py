@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from evolvent.decide.makers import DecisionMaker, Utility
-from evolvent.model import checks
+from evolvent.support import checks
 
 WAYS_TO_ASK = ("rank", "scores", "pairs")
 MAX_ITERATIONS = 1000
@@ -11,7 +11,7 @@ PAPERS_STEP = 0.15
 
 
 @dataclass(frozen=True)
-class Settings:
+class MolpSettings:
     ask: str
     steps: tuple[float, ...]
     """The shares of the way to the wall for the first move and the others. Empty if it adapts."""
@@ -24,13 +24,13 @@ def read_settings(
     step: float | None,
     first_step: float | None,
     max_iterations: int | None,
-) -> Settings:
+) -> MolpSettings:
     if ask is None:
         ask = "scores" if isinstance(maker, Utility) else "rank"
     if ask not in WAYS_TO_ASK:
         raise checks.unknown("way to ask", ask, WAYS_TO_ASK)
     cap = MAX_ITERATIONS if max_iterations is None else max_iterations
-    return Settings(ask, _steps(step, first_step), checks.whole("max_iterations", cap, least=1))
+    return MolpSettings(ask, _steps(step, first_step), checks.whole("max_iterations", cap, least=1))
 
 
 def _steps(step: float | None, first_step: float | None) -> tuple[float, ...]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evolvent.archive.paths import AnyPath
 from evolvent.decide.conversation import as_decision_maker, converse
 from evolvent.decide.goals import Goal
 from evolvent.decide.makers import DecisionMaker, Utility
@@ -14,9 +15,8 @@ from evolvent.decide.molp.fixed import FixedWalk
 from evolvent.decide.molp.problem import read_problem
 from evolvent.decide.molp.program import NOISE, Program
 from evolvent.decide.molp.result import MolpResult
-from evolvent.decide.molp.settings import Settings, read_settings
-from evolvent.model.arrays import Floats
-from evolvent.study.paths import AnyPath
+from evolvent.decide.molp.settings import MolpSettings, read_settings
+from evolvent.support.arrays import Floats
 
 
 def asimolp(
@@ -75,7 +75,7 @@ def asimolp(
 
 
 def lead(
-    program: Program, settings: Settings, maker: DecisionMaker, answers: AnyPath | None
+    program: Program, settings: MolpSettings, maker: DecisionMaker, answers: AnyPath | None
 ) -> MolpResult:
     problem, kind = program.problem, FixedWalk if settings.steps else AdaptiveWalk
     start = program.values(program.x(program.start))

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 POWERS = np.array([1, 2, 4, 8])
 # The pull of theta toward equal shares, where one comparison pulls with 1.

@@ -9,19 +9,19 @@ from evolvent.decide.ahp import compare_pairs
 from evolvent.decide.molp.cuts import best_by_planes
 from evolvent.decide.molp.program import NOISE, Program
 from evolvent.decide.molp.result import Iteration
-from evolvent.decide.molp.settings import Settings
+from evolvent.decide.molp.settings import MolpSettings
 from evolvent.decide.molp.taste import EXACT, ROUGH, Round, Taste
 from evolvent.decide.projection import Projection
 from evolvent.decide.questions import Alternatives, Asking, Pick, Rank, Score
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 BEST = "best so far"
 
 
-class Walk(ABC):
+class InteriorWalk(ABC):
     """The state machine. At any question, `answer()` gives what the answers so far lead to."""
 
-    def __init__(self, program: Program, settings: Settings) -> None:
+    def __init__(self, program: Program, settings: MolpSettings) -> None:
         self.program, self.settings = program, settings
         self.s = program.start
         self.boundary: Floats | None = None

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from evolvent.decide.tradeoff.lp import lowest
-from evolvent.model.arrays import Floats, Mask
+from evolvent.support.arrays import Floats, Mask
 
 TOLERANCE = 1e-9
 

@@ -8,7 +8,7 @@ import numpy as np
 from evolvent.decide.tradeoff.cones import open_edges
 from evolvent.decide.tradeoff.rates import cleaned
 from evolvent.decide.tradeoff.region import TOUCHING, Region
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

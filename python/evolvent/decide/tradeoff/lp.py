@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 
 def lowest(

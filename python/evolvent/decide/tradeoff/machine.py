@@ -14,9 +14,9 @@ from evolvent.decide.tradeoff.rates import Objectives
 from evolvent.decide.tradeoff.region import Region
 from evolvent.decide.tradeoff.result import Offer, Step
 from evolvent.decide.tradeoff.trials import Interrupted
-from evolvent.model import checks
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import counted
+from evolvent.support import checks
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import counted
 
 VARIANTS = ("single", "weighted")
 INEFFICIENT = "inefficient"
@@ -36,7 +36,7 @@ _OPPOSITE = {YES: NO, NO: YES}
 
 
 @dataclass(frozen=True)
-class Settings:
+class TradeoffSettings:
     variant: str
     tolerance: float
     max_iterations: int
@@ -49,13 +49,13 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
-class Proposal:
+class ProposedStep:
     direction: Floats
     words: str
     weights: Floats | None = None
 
 
-class Walk:
+class EdgeWalk:
     """The state machine. It stands at `s`, the user's `x`, where the goals are `values`."""
 
     def __init__(
@@ -65,7 +65,7 @@ class Walk:
         goals: tuple[Goal, ...],
         units: Mapping[str, str],
         start: Floats,
-        settings: Settings,
+        settings: TradeoffSettings,
     ) -> None:
         self._region, self._objectives, self._settings = region, objectives, settings
         self._goals, self._signs, self._units = goals, signs(goals), units
@@ -157,16 +157,16 @@ class Walk:
                 self._preferences.likings.append(Liking(liked, self._round, number))
         return answers
 
-    def _one_at_a_time(self, wanted: list[Edge]) -> Iterator[Proposal]:
+    def _one_at_a_time(self, wanted: list[Edge]) -> Iterator[ProposedStep]:
         """The most promising edge, and the next for a person who takes no step along it."""
         if len(wanted) > 1:
             wanted = sorted(
                 wanted, key=lambda each: -round(self._preferences.promise(each.gains), 6)
             )
         for edge in wanted:
-            yield Proposal(edge.direction, self._words(edge))
+            yield ProposedStep(edge.direction, self._words(edge))
 
-    def _together(self, edges: list[Edge], wanted: list[Edge]) -> Iterator[Proposal]:
+    def _together(self, edges: list[Edge], wanted: list[Edge]) -> Iterator[ProposedStep]:
         """Each variable moves by w r. If that finds no favour, only those that were wanted."""
         weights = self._preferences.central_weights()
         tried = np.zeros(len(self.s))
@@ -176,9 +176,9 @@ class Walk:
             if direction.any() and not np.array_equal(direction, tried):
                 tried = direction
                 unit = direction / self._region.length(direction, self.s)
-                yield Proposal(unit, "move by the weights", weights)
+                yield ProposedStep(unit, "move by the weights", weights)
 
-    def _step(self, proposal: Proposal, offers: tuple[Offer, ...]) -> Asking[bool]:
+    def _step(self, proposal: ProposedStep, offers: tuple[Offer, ...]) -> Asking[bool]:
         """Offers tables of shorter and shorter steps, until one is taken or they are too short."""
         region, reach = self._region, self._reach(proposal.direction)
         to_wall = reach * proposal.direction

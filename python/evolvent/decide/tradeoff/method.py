@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evolvent.archive.paths import AnyPath
 from evolvent.decide.conversation import Memory, as_decision_maker, converse
 from evolvent.decide.goals import Goal, read_goals
 from evolvent.decide.journal import digest
 from evolvent.decide.makers import DecisionMaker
 from evolvent.decide.polytope import Polytope, read_matrix, read_polytope
-from evolvent.decide.tradeoff.machine import Settings, Walk
+from evolvent.decide.tradeoff.machine import EdgeWalk, TradeoffSettings
 from evolvent.decide.tradeoff.rates import Objectives
 from evolvent.decide.tradeoff.region import Region
 from evolvent.decide.tradeoff.result import TradeoffResult
-from evolvent.decide.tradeoff.trials import FunctionTrials, Trials
-from evolvent.model import checks
-from evolvent.model.arrays import Floats
-from evolvent.model.checks import as_list
-from evolvent.study.paths import AnyPath
+from evolvent.decide.tradeoff.trials import FunctionTrials, GoalSource
+from evolvent.support import checks
+from evolvent.support.arrays import Floats
+from evolvent.support.checks import as_list
 
 TOLERANCE = 1e-2
 DIFFERENCE_STEP = 1e-6
@@ -88,25 +88,27 @@ def tradeoff(
         As a share of a variable's range. Raise it for a model with few correct digits.
     """
     maker = as_decision_maker(utility, decision_maker)
-    settings = Settings(variant, tolerance, max_iterations)
+    settings = TradeoffSettings(variant, tolerance, max_iterations)
     count = _count_variables(x0, A_ub, A_eq, bounds, names)
     polytope = read_polytope(count, A_ub, b_ub, A_eq, b_eq, bounds)
     named = None if goals is None else read_goals(goals)
     trials = FunctionTrials(objectives, gradient, None if named is None else len(named))
     rows = [f"row {row} of A_ub" for row in range(len(polytope.b_ub))]
-    problem = Problem(polytope, x0, _read_names(names, count), rows, named, trials, difference_step)
+    problem = TradeoffProblem(
+        polytope, x0, _read_names(names, count), rows, named, trials, difference_step
+    )
     return lead(problem, settings, maker, answers)
 
 
 @dataclass(frozen=True)
-class Problem:
+class TradeoffProblem:
     polytope: Polytope
     x0: ArrayLike | None
     names: Sequence[str]
     rows: Sequence[str]
     """What to call each inequality."""
     goals: tuple[Goal, ...] | None
-    trials: Trials
+    trials: GoalSource
     difference_step: float
     units: Mapping[str, str] = field(default_factory=dict)
     """Of the variables, by name."""
@@ -119,13 +121,16 @@ class Problem:
 
 
 def lead(
-    problem: Problem, settings: Settings, maker: DecisionMaker, answers: AnyPath | None
+    problem: TradeoffProblem,
+    settings: TradeoffSettings,
+    maker: DecisionMaker,
+    answers: AnyPath | None,
 ) -> TradeoffResult:
     x0 = None if problem.x0 is None else problem.polytope.check_start(problem.x0)
     region = Region(problem.polytope, x0, problem.names, problem.rows)
     first = region.design(region.start) if x0 is None else x0 + 0.0
 
-    def start(memory: Memory) -> Walk:
+    def start(memory: Memory) -> EdgeWalk:
         values = partial(problem.trials.values, memory=memory)
         if np.isnan(at_start := values(first[None])).any():
             raise ValueError(
@@ -135,7 +140,7 @@ def lead(
         goals = read_goals(problem.goals, at_start.shape[1])
         gradient = problem.trials.gradient(len(goals), memory)
         objectives = Objectives(values, gradient, problem.difference_step)
-        return Walk(region, objectives, goals, problem.units, first, settings)
+        return EdgeWalk(region, objectives, goals, problem.units, first, settings)
 
     facts = {
         "variant": settings.variant,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evolvent.decide.tradeoff.lp import lowest
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 EPSILON = 1e-4
 # HiGHS takes what is much smaller, beside a one, for zero.

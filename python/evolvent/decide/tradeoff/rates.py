@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evolvent.decide.tradeoff.region import Region
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 # A rate below this share of its goal's largest is what rounding left of zero.
 NEGLIGIBLE = 1e-8

@@ -9,7 +9,7 @@ from evolvent.decide.interior import interior
 from evolvent.decide.polytope import Polytope
 from evolvent.decide.standard import standard_form
 from evolvent.decide.tradeoff.lp import lowest
-from evolvent.model.arrays import Floats, Mask
+from evolvent.support.arrays import Floats, Mask
 
 MOST_VARIABLES = 1000  # with the slacks; the algebra is dense
 # A variable this near its wall, as a share of its size, is on it.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from evolvent.decide.display import goal_lines
 from evolvent.decide.goals import Goal
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import assignments, counted, labelled_rows, wrapped
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import assignments, counted, labelled_rows, wrapped
 
 
 @dataclass(frozen=True, eq=False)

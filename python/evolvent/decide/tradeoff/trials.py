@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evolvent.archive.archive import NOT_FINITE
 from evolvent.decide.conversation import Memory
-from evolvent.model.arrays import Floats
 from evolvent.model.digest import code_digest
-from evolvent.model.model import ModelFailure
+from evolvent.model.errors import ModelFailure
 from evolvent.model.outputs import as_numbers
-from evolvent.study.archive.archive import NOT_FINITE
-from evolvent.study.wording import counted
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import counted
 
 Function = Callable[[Floats], ArrayLike]
 Gradient = Callable[[Floats], Floats]
@@ -26,7 +26,7 @@ class Interrupted(KeyboardInterrupt):
     """A Ctrl-C after which the design at hand is to be reported."""
 
 
-class Trials(ABC):
+class GoalSource(ABC):
     made = 0
     """The trials that it has paid for."""
     failure = NOT_FINITE
@@ -41,7 +41,7 @@ class Trials(ABC):
         """What gives a row of derivatives for each goal, if the user has given that."""
 
 
-class FunctionTrials(Trials):
+class FunctionTrials(GoalSource):
     """Python functions, whose values are kept with the answers for as long as their code stands."""
 
     def __init__(self, objectives: Function, gradient: Function | None, count: int | None) -> None:

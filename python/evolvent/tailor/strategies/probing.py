@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evolvent.model.arrays import Floats
-from evolvent.tailor.problem import CurveProblem
-from evolvent.tailor.slopes import jacobian
+from evolvent.fitting.problem import CurveProblem
+from evolvent.fitting.slopes import jacobian
+from evolvent.support.arrays import Floats
 
 _VISIBLE = 0.01  # of the data's range: about the least gap that a plot shows
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from evolvent import _core
-from evolvent.model.arrays import Floats
-from evolvent.tailor.problem import CurveProblem
-from evolvent.tailor.state import Proposal, State, Walk, list_length
+from evolvent.fitting.problem import CurveProblem
+from evolvent.support.arrays import Floats
+from evolvent.tailor.state import Proposal, SimplexState, State, list_length
 from evolvent.tailor.strategies.probing import aside, ladder, strides
 
 _ORIGINS = {
@@ -63,16 +63,16 @@ def is_in_step(problem: CurveProblem, state: State) -> bool:
     return not state.walk or _replayed(problem, state, state.walk)[1] == list(state.order.keys)
 
 
-def _current(problem: CurveProblem, state: State) -> Walk | None:
+def _current(problem: CurveProblem, state: State) -> SimplexState | None:
     """The walk under way, or else a new one if the list is a whole simplex."""
     if state.walk:
         return state.walk
     vertices = _spanning(problem, state, state.order.keys)
-    return Walk(tuple(vertices)) if len(vertices) == list_length(problem) else None
+    return SimplexState(tuple(vertices)) if len(vertices) == list_length(problem) else None
 
 
 def _replayed(
-    problem: CurveProblem, state: State, walk: Walk
+    problem: CurveProblem, state: State, walk: SimplexState
 ) -> tuple[_core.RankedSimplex, list[int], int]:
     """The simplex, the list to show, and how many of the points that it wants have been ranked."""
     free = problem.free

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evolvent.model.arrays import Floats
-from evolvent.tailor.criteria import Criterion
-from evolvent.tailor.problem import CurveProblem
-from evolvent.tailor.slopes import jacobian, norms
+from evolvent.fitting.criteria import Criterion
+from evolvent.fitting.problem import CurveProblem
+from evolvent.fitting.slopes import jacobian, norms
+from evolvent.support.arrays import Floats
 
 _SWEEPS = {"l2": 1, "huber": 8, "l1": 12, "linf": 30}
 _RIDGE = 1e-9

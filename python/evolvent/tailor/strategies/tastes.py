@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from evolvent.model.arrays import Floats
+from evolvent.support.arrays import Floats
 
 SAMPLE = 256
 MOST_CELLS = 128

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import entr
 
-from evolvent.model.arrays import Floats
-from evolvent.tailor.criteria import Criterion
-from evolvent.tailor.problem import CurveProblem
-from evolvent.tailor.solving import solve
+from evolvent.fitting.criteria import Criterion
+from evolvent.fitting.problem import CurveProblem
+from evolvent.fitting.solving import solve
+from evolvent.support.arrays import Floats
 from evolvent.tailor.state import OPTIMUM, Proposal, State, combining
 from evolvent.tailor.strategies.probing import aside, strides
 from evolvent.tailor.strategies.tangent import forecast

@@ -15,14 +15,14 @@ from evolvent.decide.goals import Goal
 from evolvent.decide.makers import Pause, Satisfied, Undo
 from evolvent.decide.person import Person
 from evolvent.decide.questions import Question, Rank
-from evolvent.model.arrays import Floats
-from evolvent.study.wording import letter
+from evolvent.support.arrays import Floats
+from evolvent.support.formatting import letter
 from evolvent.views.style import INK
-from evolvent.views.window.frame import Frame
-from evolvent.views.window.items import QUIT, Button, Entry, Placed, Pressed
-from evolvent.views.window.paint import SMALL, Box, Label, Shape, shortened
-from evolvent.views.window.pair import Pair, save_sheet
-from evolvent.views.window.widgets import MUTED, NEW, OLD
+from evolvent.views.window.frame.frame import Frame
+from evolvent.views.window.frame.items import QUIT, Button, Entry, Placed, Pressed
+from evolvent.views.window.frame.paint import SMALL, Box, Label, Shape, shortened
+from evolvent.views.window.frame.widgets import MUTED, NEW, OLD
+from evolvent.views.window.pair import PairOfPictures, save_sheet
 
 Draw = Callable[[Design, Axes], object]
 
@@ -42,7 +42,7 @@ class _Subject(NamedTuple):
     figures: dict[Goal, str]
 
 
-class _MarkedPair(Pair):
+class _MarkedPair(PairOfPictures):
     """Below the pictures stand the goals, each marked as better or worse than the other's."""
 
     def draw(self, figure: Figure, box: Box, candidate: Entry, compared: Entry) -> list[Shape]:

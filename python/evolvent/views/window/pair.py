@@ -9,16 +9,25 @@ from matplotlib.figure import Figure
 
 from evolvent.views.saving import check_picture_path, write_figure
 from evolvent.views.style import PLAIN
-from evolvent.views.window.items import Entry
-from evolvent.views.window.paint import LARGE, NORMAL, Box, Label, Plate, Shape, shortened, width_of
-from evolvent.views.window.widgets import MUTED, NEW, OLD, TINTS
+from evolvent.views.window.frame.items import Entry
+from evolvent.views.window.frame.paint import (
+    LARGE,
+    NORMAL,
+    Box,
+    Label,
+    Plate,
+    Shape,
+    shortened,
+    width_of,
+)
+from evolvent.views.window.frame.widgets import MUTED, NEW, OLD, TINTS
 
 Draw = Callable[[Entry, Axes], object]
 
 MOST_ACROSS = 3  # pictures in a row of a saved sheet
 
 
-class Pair:
+class PairOfPictures:
     def __init__(self, draw: Draw) -> None:
         self._draw = draw
 

@@ -1,0 +1,117 @@
+"""A whole study as one JSON document, out and in."""
+
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from evolvent.archive import rows
+from evolvent.archive.archive import Archive
+from evolvent.archive.tables import label_place
+from evolvent.formats.nested import parse_json
+from evolvent.formats.text import read_text
+from evolvent.model.evaluator import Batch, storable
+from evolvent.model.model import Model
+from evolvent.model.parameters import Choice, labelled
+from evolvent.support import checks
+
+FORMAT = 1
+MOST_BYTES = 2**30  # some three million trials
+
+_LAYOUT = "it must have a list of 'trials', each with 'parameters' and 'outputs' by name"
+
+
+def as_json(data: Any, indent: int | None = 2) -> str:
+    return json.dumps(_strict(data), indent=indent, default=str)
+
+
+def _strict(value: Any) -> Any:
+    """Data that strict JSON can hold: no arrays, and null for NaN and infinity."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def outline_of(archive: Archive) -> dict[str, Any]:
+    """All but the finished trials."""
+    return {
+        "format": FORMAT,
+        **archive.description,
+        "runs": [asdict(run) for run in archive.runs],
+        "pending": [
+            {"number": each.number, "parameters": archive.by_name(np.array(each.x))}
+            for each in archive.pending()
+        ],
+    }
+
+
+def write_document(archive: Archive, file: TextIO) -> None:
+    """One trial a line, so that a million need not be held as text."""
+    trials = archive.since(0)
+    columns = archive.parameter_columns(trials.x)
+    file.write(as_json(outline_of(archive)).removesuffix("\n}") + ',\n  "trials": [')
+    for place, (number, *design) in enumerate(
+        zip(archive.numbers(), *columns.values(), strict=True)
+    ):
+        trial = {
+            "number": number,
+            "parameters": dict(zip(columns, design, strict=True)),
+            "outputs": dict(zip(archive.model.outputs, trials.outputs[place], strict=True)),
+            "state": "failed" if place in trials.reasons else "finished",
+            "reason": trials.reasons.get(place),
+            "duration": trials.durations[place],
+        }
+        file.write(f"{',' * bool(place)}\n    {as_json(trial, None)}")
+    file.write("\n  ]\n}\n")
+
+
+def read_document(model: Model, path: Path) -> Batch:
+    try:
+        return _batch(model, _listed_trials(parse_json(read_text(path, MOST_BYTES))))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _listed_trials(document: Any) -> list[dict[str, Any]]:
+    top = document if isinstance(document, dict) else {}
+    if (version := checks.whole("its format", top.get("format", FORMAT), least=1)) > FORMAT:
+        raise ValueError(
+            f"it has format {version}, and this version reads up to {FORMAT}; upgrade evolvent"
+        )
+    if not isinstance(listed := top.get("trials"), list):
+        raise ValueError(_LAYOUT)
+    for number, trial in enumerate(listed, 1):
+        parts = [trial.get("parameters"), trial.get("outputs")] if isinstance(trial, dict) else [0]
+        if not all(isinstance(part, dict) for part in parts):
+            raise ValueError(f"{_LAYOUT}, and entry {number} of the list has not")
+    return listed
+
+
+def _batch(model: Model, listed: list[dict[str, Any]]) -> Batch:
+    designs = [each["parameters"] for each in listed]
+    for name, parameter in model.parameters.items():
+        if isinstance(parameter, Choice) and labelled(parameter):
+            for design in (each for each in designs if each.get(name) is not None):
+                design[name] = parameter.values[label_place(parameter, str(design[name]), name)]
+    outputs = [{name: _or_nan(value) for name, value in each["outputs"].items()} for each in listed]
+    batch = rows.trials(model, designs, outputs)
+    batch.durations = np.array([_duration(each.get("duration")) for each in listed])
+    batch.reasons = {
+        i: storable(str(each["reason"])) for i, each in enumerate(listed) if each.get("reason")
+    }
+    return batch
+
+
+def _duration(value: Any) -> float:
+    return math.nan if value is None or value != value else checks.number("a duration", value)
+
+
+def _or_nan(value: Any) -> Any:
+    return math.nan if value is None else value

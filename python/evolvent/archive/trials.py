@@ -1,0 +1,58 @@
+"""A study's trials, as its user sees them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent.archive.archive import Archive
+from evolvent.archive.tables import columns_of
+from evolvent.model.outputs import have_failed
+
+
+class Trials:
+    """The finished trials, in the order of completion. The arrays are copies, one row a trial."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+
+    def __len__(self) -> int:
+        return len(self._archive.store)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} trials, {self.failed.sum():,} failed>"
+
+    @property
+    def x(self) -> NDArray[np.float64]:
+        """The designs, with a column for each parameter."""
+        return self._archive.store.x()
+
+    @property
+    def outputs(self) -> NDArray[np.float64]:
+        """A column for each output."""
+        return self._archive.store.outputs()
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        """Whether each trial failed."""
+        return have_failed(self.outputs)
+
+    @property
+    def numbers(self) -> NDArray[np.int64]:
+        """They count from 1, and one that was given out by `Study.ask` is kept."""
+        return self._archive.numbers()
+
+    @property
+    def durations(self) -> NDArray[np.float64]:
+        """The model's seconds, or NaN where they are not known."""
+        return self._archive.store.durations()
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why each trial failed, or "" if it did not."""
+        reasons = self._archive.since(0).reasons
+        return [reasons.get(place, "") for place in range(len(self))]
+
+    def table(self) -> dict[str, Any]:
+        """The columns of an export by name, as `pandas.DataFrame` takes them."""
+        return columns_of(self._archive)

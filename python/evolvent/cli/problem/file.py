@@ -1,0 +1,175 @@
+"""Reads a problem file. docs/problem-file.md describes the format."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from evolvent.cli.problem.keys import NUMBER, PARAMETER, check_keys, checked, read_tables
+from evolvent.cli.problem.source import file_digests, load_function
+from evolvent.execution.method import Method
+from evolvent.formula.linear import Row, parse_linear
+from evolvent.model.errors import failures
+from evolvent.model.model import Model
+from evolvent.model.parameters import Choice, Integer, Parameter, Real, as_parameter
+from evolvent.program.command import Command
+from evolvent.search.methods import as_method
+from evolvent.search.solving import Request
+from evolvent.statement.start import read_start
+from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement, read_statement
+from evolvent.statement.stop import Stop
+from evolvent.support.checks import as_list
+
+
+@dataclass(frozen=True)
+class StatedProblem:
+    model: Model
+    source: Path | None
+    """The model's Python file, if one was loaded."""
+    statement: Statement
+    method: Method
+    x0: Mapping[str, Any] | None
+    stop: Stop
+    on_error: str
+    equality_tolerance: float
+    units: Mapping[str, str]
+    """Of outputs and parameters, by name."""
+    draw: str | None
+    """The "file.py:function" that draws a design."""
+    gradient: str | None
+    """The one that gives the outputs' derivatives."""
+    linear: tuple[Row, ...]
+
+    @property
+    def request(self) -> Request:
+        return Request(self.statement, self.method, read_start(self.model, self.x0), self.stop)
+
+
+def read_problem(
+    path: Path, *, load: bool = True, needs_goal: bool = True, linear: bool = False
+) -> StatedProblem:
+    """With load=False no other file is read, and the model cannot make trials.
+
+    Unless it `needs_goal`, the first output stands in for a goal that the file leaves out.
+    Only a caller that keeps `linear` constraints may have them, and it needs no method.
+    """
+    try:
+        return _problem(checked(read_tables(path)), path, load, needs_goal, linear)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from error
+
+
+def problem_of(tables: Mapping[str, Any], path: Path, *, load: bool = True) -> StatedProblem:
+    """The problem that a file at `path` would state, if it had these tables."""
+    return _problem(checked(dict(tables)), path, load)
+
+
+def _problem(
+    document: dict[str, Any], path: Path, load: bool, needs_goal: bool = True, linear: bool = False
+) -> StatedProblem:
+    if not document.get("parameters"):
+        raise ValueError("[parameters] must list at least one, as in width = [0.1, 2.0]")
+    # All that can be checked without the model's code comes first, for that may be slow to load.
+    described, stated = document["model"], dict(document["statement"])
+    parameters = {name: _parameter(name, each) for name, each in document["parameters"].items()}
+    outputs = described.get("outputs", "f")
+    outline = Model(None, parameters, list(outputs) if isinstance(outputs, dict) else outputs)
+    texts = as_list(stated.pop("linear", []))
+    if texts and not linear:
+        raise ValueError(
+            "only `evolvent tradeoff` keeps linear constraints; for this command, make the sum "
+            "an output of the model and limit that in subject_to"
+        )
+    rows = tuple(row for text in texts for row in parse_linear(text, list(parameters)))
+    if not (needs_goal or stated.keys() & {"minimize", "maximize"}):
+        stated = {**stated, "minimize": outline.outputs[0]}
+    statement = read_statement(outline.outputs, **stated)
+    tolerance = stated.get("equality_tolerance", EQUALITY_TOLERANCE)
+    method, stop = _method(document.get("method", "auto")), Stop(**document["stop"])
+    if not linear:
+        method._resolved(outline, stop)
+    read_start(outline, document.get("start"))
+    on_error = described.get("on_error", "raise")
+    failures(on_error)
+    units = document.get("units", {})
+    check_keys(units, dict.fromkeys([*outline.outputs, *parameters], (str,)), "in [units]")
+
+    source = None
+    if load and "function" in described:
+        function, source = load_function(described["function"], path.parent)
+        named, jit = described.get("named", False), described.get("jit")
+        model = Model(function, parameters, outputs, named=named, jit=jit)
+        model._file_digests = file_digests(source)
+    elif load and "command" in described:
+        model = _command(described, parameters, path)
+    else:
+        model = Model(None, parameters, outline.outputs)
+    return StatedProblem(
+        model,
+        source,
+        statement,
+        method,
+        document.get("start"),
+        stop,
+        on_error,
+        tolerance,
+        units,
+        described.get("draw"),
+        described.get("gradient"),
+        rows,
+    )
+
+
+def _command(table: Mapping[str, Any], parameters: Mapping[str, Parameter], path: Path) -> Command:
+    settings = {
+        key: value for key, value in table.items() if key not in ("on_error", "draw", "gradient")
+    }
+    settings.setdefault("folder", f"{path.stem}.trials")
+    # TOML has no None.
+    if settings.get("max_failures") == math.inf:
+        settings["max_failures"] = None
+    return Command(parameters=parameters, base=path.parent, **settings)
+
+
+def _parameter(name: str, given: Any) -> Parameter:
+    if not isinstance(given, dict):
+        if isinstance(given, list) and (len(given) > 2 or str in map(type, given)):
+            raise ValueError(
+                f"parameter {name!r} needs two numbers [low, high], not {given!r}; "
+                "for a list of values write {choice = [...]}"
+            )
+        return as_parameter(name, [given, given] if type(given) in NUMBER else given)
+    check_keys(given, PARAMETER, f"in parameter {name!r}")
+    try:
+        return _described_parameter(given)
+    except ValueError as error:
+        raise ValueError(f"parameter {name!r}: {error}") from None
+
+
+def _described_parameter(table: dict[str, Any]) -> Parameter:
+    if "choice" in table:
+        if others := [key for key in table if key != "choice"]:
+            raise ValueError(f"a choice takes no {others[0]!r}; leave one of the two out")
+        if not all(isinstance(each, str | int | float) for each in table["choice"]):
+            raise ValueError("a choice may list numbers, texts in quotes, true and false")
+        return Choice(table["choice"])
+    if not table.get("integer"):
+        low, high = table.get("low", -math.inf), table.get("high", math.inf)
+        return Real(low, high, log=table.get("log", False))
+    if table.get("log"):
+        raise ValueError("it cannot be both integer and log; list its values as a choice")
+    if not {"low", "high"} <= table.keys():
+        raise ValueError("an integer needs both low and high")
+    return Integer(table["low"], table["high"])
+
+
+def _method(given: str | dict[str, Any]) -> Method:
+    settings = {"name": given} if isinstance(given, str) else dict(given)
+    kind: Any = type(as_method(settings.get("name", "auto")))
+    # The settings check their own values.
+    keys = {"name": (), **{field.name: () for field in fields(kind)}}
+    check_keys(settings, keys, f"in [method] {kind.name}")
+    settings.pop("name", None)
+    method: Method = kind(**settings)
+    return method

@@ -1,0 +1,1 @@
+"""Makes trials: the settings of a method, the loop, workers and sweeps."""

@@ -1,0 +1,155 @@
+"""What every call that makes trials has in common."""
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from itertools import takewhile
+from time import perf_counter
+from types import TracebackType
+from typing import Self
+
+from evolvent.archive.archive import NOT_FINITE, Archive
+from evolvent.archive.records import RunEntry, Snapshot
+from evolvent.execution.search import Search
+from evolvent.model.errors import CannotRun, failures
+from evolvent.model.evaluator import SLICE, SLOW
+from evolvent.support import checks
+
+MOST_WORKERS = 4096
+
+# Snapshots take at most this share of a run's time. Between them, a replay makes up the rest.
+SNAPSHOT_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where trials are made, and what the caller sees meanwhile.
+
+    If `interruptible`, Ctrl-C is one more reason to stop, and is not raised.
+    """
+
+    on_error: str = "raise"
+    workers: int | None = None
+    executor: Executor | None = None
+    progress: bool = True
+    interruptible: bool = False
+
+    def __post_init__(self) -> None:
+        failures(self.on_error)
+        if self.workers is not None and self.workers != -1:
+            workers = checks.whole("workers", self.workers, 1, MOST_WORKERS)
+            object.__setattr__(self, "workers", workers)
+
+    @property
+    def serial(self) -> bool:
+        return self.workers is None and self.executor is None
+
+
+class Call:
+    """Keeps a call's entry up to date, saves as it goes, and gives up on a model that only fails.
+
+    Use it as a context, while the archive is being written. Unless the entry gets a `stop_reason`,
+    the run counts as cut short.
+    """
+
+    def __init__(self, archive: Archive, entry: RunEntry) -> None:
+        self.archive = archive
+        self.entry = entry
+        self.first = entry.first = len(archive.store)
+        self.waited = 0.0  # for workers
+        self.search: Search | None = None
+        self._began = perf_counter()
+        self._saved = self._in_snapshot = self._judged = self.first
+        self._saved_at = self._snapshot_due = -math.inf
+        self._patience = archive.model._max_failures
+        if self._patience is not None and self._any_success(0):
+            self._patience = None
+
+    @property
+    def made(self) -> int:
+        return len(self.archive.store) - self.first
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self._began
+
+    @property
+    def slow(self) -> float:
+        """After a trial that takes this long, `checkpoint` must be called before the next."""
+        if self._patience is not None:
+            return 0.0
+        return math.inf if self.archive.path is None else SLOW
+
+    @property
+    def last_failure(self) -> str:
+        return self.archive.reasons.get(len(self.archive.store) - 1, NOT_FINITE)
+
+    @property
+    def hopeless(self) -> bool:
+        if self._patience is not None and self._any_success(self._judged):
+            self._patience = None
+        self._judged = len(self.archive.store)
+        return self._patience is not None and self.made >= self._patience
+
+    def refuse_if_hopeless(self) -> None:
+        if self.hopeless:
+            raise CannotRun(
+                f"{self.made} trials failed before any success, so the run stopped. Mend the cause "
+                "and put them back with `evolvent retry` or study.retry(), or raise max_failures. "
+                f"The last: {self.last_failure}"
+            )
+
+    def checkpoint(self) -> None:
+        """Saves at once after a slow trial, and a slice at a time after fast ones."""
+        store = self.archive.store
+        if self.archive.path is None or (len(store) == self._saved and self._saved_at > 0):
+            return
+        fast = (store.durations(self._saved) < SLOW).all()
+        if not fast or perf_counter() - self._saved_at >= SLICE:
+            self._save(with_snapshot=perf_counter() >= self._snapshot_due)
+
+    def __enter__(self) -> Self:
+        self.archive.runs.append(self.entry)
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        untouched = self.made == 0 and self._saved_at < 0
+        if untouched and (isinstance(error, Exception) or self._repeats_a_finished_run()):
+            self.archive.runs.pop()
+        else:
+            self._save(with_snapshot=len(self.archive.store) > self._in_snapshot)
+
+    def _repeats_a_finished_run(self) -> bool:
+        return any(run.stop_reason and run.repeats(self.entry) for run in self.archive.runs[-2:-1])
+
+    def _save(self, *, with_snapshot: bool) -> None:
+        self.entry.trials, self.entry.seconds = self.made, self.elapsed
+        began = perf_counter()
+        if with_snapshot and self.search is not None and self.archive.path is not None:
+            self.archive.save(snapshot_of(self.search))
+            self._in_snapshot = len(self.archive.store)
+            self._snapshot_due = began + (perf_counter() - began) / SNAPSHOT_SHARE
+        else:
+            self.archive.save()
+        self._saved, self._saved_at = len(self.archive.store), perf_counter()
+
+    def _any_success(self, first: int) -> bool:
+        return self.archive.store.failures(first) < len(self.archive.store) - first
+
+
+def earlier_runs(archive: Archive, entry: RunEntry) -> list[RunEntry]:
+    """Those that count against this one's stop, the latest first. A mere look is no run."""
+    same = (run for run in archive.runs[::-1] if entry.repeats(run) and run.stop.max_trials != 0)
+    if entry.cumulative:
+        return list(same)
+
+    def cut_short(run: RunEntry) -> bool:
+        return run.stop == entry.stop and not (run.stop_reason or run.cumulative)
+
+    return list(takewhile(cut_short, same)) if archive.path else []
+
+
+def snapshot_of(search: Search) -> Snapshot:
+    return Snapshot(search.name, search.origin, search.run.snapshot())

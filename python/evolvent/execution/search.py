@@ -1,0 +1,88 @@
+"""One method at work on one statement: the Python side of the core's run."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent import _core
+from evolvent.execution.core_settings import core_settings
+from evolvent.execution.method import Method
+from evolvent.model.model import Model
+from evolvent.statement.ordering import best_stored
+from evolvent.statement.start import Start, default_start, local_axis
+from evolvent.statement.statement import Statement
+from evolvent.statement.stop import Stop
+
+
+def search_name(model: Model, statement: Statement, method: Method) -> str:
+    """The same in any process for searches that one snapshot can serve."""
+    box = [(each.low, each.high) for each in model.parameters.values()]
+    return repr((box, statement.arguments(), method))
+
+
+class Search:
+    """Starts from every stored trial, and from `snapshot` where that fits.
+
+    `method` must be resolved for this model. A local one keeps to the `origin` that it is given.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        store: _core.Trials,
+        statement: Statement,
+        method: Method,
+        snapshot: bytes = b"",
+        origin: Start | None = None,
+    ) -> None:
+        self.model = model
+        self.store = store
+        self.statement = statement
+        self.method = method
+        self.name = search_name(model, statement, method)
+        settings = core_settings(statement, method)
+        self.origin = None
+        if method._local:
+            self.origin = origin or default_start(model, store, statement)
+            axes = list(map(local_axis, model.parameters.values(), self.origin))
+        else:
+            axes = [each._axis() for each in model.parameters.values()]
+        self.space = _core.Space(axes)
+        self.run = _core.Run(self.space, statement.core(), store, settings, snapshot)
+
+    def continues(self, statement: Statement, method: Method, start: Start | None) -> bool:
+        """Whether a call with these arguments carries this search on."""
+        same_origin = start is None or self.origin in (None, start)
+        return same_origin and (self.statement, self.method) == (statement, method)
+
+    def begin(self, stop: Stop, start: Start | None) -> Stop:
+        """Opens a call, and returns the stop that holds for it."""
+        stop = stop.or_default(self.space.dimension)
+        stop = replace(stop, tolerance=stop.tolerance or self.method._tolerance)
+        self.run.begin(stop.max_trials, stop.tolerance, stop.target, stop.max_time)
+        if start is not None and self.origin is None:
+            self.run.start_at(np.array(start))
+        return stop
+
+    def trial(self, number: int) -> tuple[NDArray[np.float64], dict[str, float]]:
+        """A stored trial's parameters and outputs."""
+        values = self.store.outputs(number, number + 1)[0].tolist()
+        outputs = dict(zip(self.model.outputs, values, strict=True))
+        return self.store.x(number, number + 1)[0], outputs
+
+    def best_place(self) -> int | None:
+        if self.statement.concessions and self.run.feasible:
+            return best_stored(self.model, self.store, self.statement)
+        return self.run.best
+
+    def scale(self) -> _core.Scale:
+        """On which the goals of a compromise are weighed."""
+        return self.run.scale or _core.Scale(self.space, self.statement.core(), self.store)
+
+    def best(self) -> tuple[NDArray[np.float64], dict[str, float]]:
+        """The best trial so far. All NaN if there is none, or all have failed."""
+        if (number := self.best_place()) is not None:
+            return self.trial(number)
+        nowhere = np.full(len(self.model.parameters), np.nan)
+        return nowhere, dict.fromkeys(self.model.outputs, np.nan)

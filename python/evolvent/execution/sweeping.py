@@ -1,0 +1,150 @@
+"""A sweep: trials at points that are known beforehand."""
+
+import math
+import zlib
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent import _core
+from evolvent.archive.archive import Archive
+from evolvent.archive.records import RunEntry
+from evolvent.execution.call import Call, Execution, earlier_runs
+from evolvent.execution.progress import progress_bar
+from evolvent.execution.sweep_points import points
+from evolvent.model.evaluator import SLICE, SLOW, Batch, Evaluator
+from evolvent.model.outputs import have_failed
+from evolvent.statement.stop import Stop
+from evolvent.support.formatting import counted
+
+LARGEST_TASK = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """What `Study.sweep` did.
+
+    Attributes
+    ----------
+    x, outputs
+        A row for each point, in the sweep's own order. The outputs are NaN if it failed, or if the
+        sweep stopped before it.
+    nfev, reused, failed, left
+        The counts of distinct points that were tried now, that were stored already, that have
+        failed, and that are still to try.
+    stop_reason
+        "exhausted" when none is left, and else "max_trials" or "max_time".
+    """
+
+    x: NDArray[np.float64]
+    outputs: NDArray[np.float64]
+    nfev: int
+    reused: int
+    failed: int
+    left: int
+    stop_reason: str
+
+    def __repr__(self) -> str:
+        points = counted(self.nfev + self.reused + self.left, "point")
+        failed = f", {self.failed:,} failed" * bool(self.failed)
+        left = f" {self.left:,} are left; sweep again to go on." * bool(self.left)
+        return f"A sweep of {points}: {self.nfev:,} new, {self.reused:,} reused{failed}.{left}"
+
+
+def sweep(
+    archive: Archive,
+    design: Mapping[str, Any],
+    seed: int,
+    reading: Mapping[str, Any],
+    stop: Stop,
+    execution: Execution,
+) -> Sweep:
+    """The first arguments are those of `Study.sweep`."""
+    kind, x = points(archive.model, design, seed, reading)
+    with archive.writing(brief=False):
+        return try_all(archive, x, kind, stop, execution)
+
+
+def try_all(
+    archive: Archive, x: NDArray[np.float64], design: str, stop: Stop, execution: Execution
+) -> Sweep:
+    """Call it while the archive is being written."""
+    from evolvent.execution.workers.dispatch import Dispatcher
+    from evolvent.execution.workers.opening import open_pool
+
+    distinct = _distinct(x)
+    untried = distinct[archive.store.find(distinct) < 0]
+    request = {"design": design, "points": len(x), "checksum": zlib.crc32(x.tobytes())}
+    entry = RunEntry("sweep", request, stop, archive.sources)
+    earlier = earlier_runs(archive, entry)
+    chosen = untried[: stop.less(sum(run.trials for run in earlier)).max_trials]
+    seconds = (stop.max_time or math.inf) - sum(run.seconds for run in earlier)
+    evaluator = Evaluator(archive.model, execution.on_error)
+    pool = open_pool(evaluator, execution.workers, execution.executor)
+    bar = progress_bar(
+        Stop(len(chosen), max_time=stop.max_time),
+        lambda: (call.made, "sweeping"),
+        execution.progress,
+    )
+    with Call(archive, entry) as call, bar as update:
+        try:
+            Dispatcher(call, pool, _Rows(call, chosen, seconds)).run(update)
+            call.refuse_if_hopeless()
+            cut = "max_trials" if call.made == len(chosen) else "max_time"
+            entry.stop_reason = "exhausted" if call.made == len(untried) else cut
+        except KeyboardInterrupt:
+            if not execution.interruptible:
+                raise
+
+    # Place -1, for a point that is not stored, picks a last row of NaN.
+    outputs = np.vstack([archive.store.outputs(), np.full(len(archive.model.outputs), np.nan)])
+    places = archive.store.find(distinct)
+    return Sweep(
+        x,
+        outputs[archive.store.find(x)],
+        nfev=call.made,
+        reused=len(distinct) - len(untried),
+        failed=int(have_failed(outputs[places[places >= 0]]).sum()),
+        left=len(untried) - call.made,
+        stop_reason=entry.stop_reason or "interrupted",
+    )
+
+
+def _distinct(x: NDArray[np.float64]) -> NDArray[np.float64]:
+    seen = _core.Trials(x.shape[1], 1)
+    seen.extend(x, np.zeros((len(x), 1)))
+    return seen.x()
+
+
+class _Rows:
+    """Points, as work for a pool: one a task, or more while the model proves fast."""
+
+    def __init__(self, call: Call, x: NDArray[np.float64], max_time: float) -> None:
+        self._call = call
+        self._max_time = max_time
+        self._untried = deque([x] if len(x) else [])
+        self._task_size = 1
+
+    def take(self) -> NDArray[np.float64] | None:
+        if not self._untried or self._call.elapsed >= self._max_time:
+            return None
+        rows = self._untried.popleft()
+        self._put_back(rows[self._task_size :])
+        return rows[: self._task_size]
+
+    def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
+        self._call.archive.add(batch)
+        self._put_back(untried)
+        if batch.durations[-1] < SLOW and self._call.slow > 0:
+            in_a_slice = int(SLICE / 2 / max(batch.durations.mean(), 1e-9))
+            self._task_size = max(min(4 * self._task_size, in_a_slice, LARGEST_TASK), 1)
+        else:
+            self._task_size = 1
+
+    def _put_back(self, rows: NDArray[np.float64]) -> None:
+        if len(rows):
+            self._untried.appendleft(rows)

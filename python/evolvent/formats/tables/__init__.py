@@ -1,0 +1,1 @@
+"""Tables of numbers, from text and from workbooks."""

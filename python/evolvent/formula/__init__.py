@@ -1,0 +1,1 @@
+"""Expressions that are read as data, and never run as code."""

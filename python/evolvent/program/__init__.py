@@ -1,0 +1,1 @@
+"""Outside programs as models: their templates, processes and outputs."""

@@ -1,0 +1,218 @@
+"""An outside program as a model."""
+
+import hashlib
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from evolvent.model.model import Model
+from evolvent.model.parameters import Parameter
+from evolvent.program import process
+from evolvent.program.command_line import CommandLine, absolute, as_text, by_name, inside, split
+from evolvent.program.invocation import RECORD, Job
+from evolvent.program.readings import readings
+from evolvent.program.templates import Template, TemplateFile
+from evolvent.support import checks
+
+AnyPath = str | os.PathLike[str]
+Paths = AnyPath | Sequence[AnyPath] | Mapping[str, AnyPath]
+
+
+class Command(Model):
+    """A model that runs a program, in a new folder for each trial and without a shell.
+
+    `{{name}}` in an argument, a template or `env` stands for that parameter. A crash, a time-out
+    or a missing output is a failed trial, and its folder is kept.
+
+    Parameters
+    ----------
+    command
+        The program and its arguments. One string is split as a shell would split it, but pipes
+        and redirections do not work.
+    parameters
+        As for Model.
+    outputs
+        Names, to be found in JSON or in `name = value` lines. Or a mapping from each name to a
+        regular expression whose group is the value, or to a mapping of `file`, `key` and `pattern`.
+    templates
+        Files to fill in and put in the trial's folder. A mapping gives each its name there.
+    files
+        Files and folders to copy there unchanged.
+    stdin
+        A template for the program's standard input.
+    output_file
+        The file in the trial's folder that has the outputs. By default they are in stdout.
+    env
+        Variables to add to the environment.
+    timeout
+        Seconds after which the program's whole process group is ended.
+    max_failures
+        The run stops if this many trials fail before any succeeds. With None it never does.
+    folder
+        Where the trials' folders are made; by default among the system's temporary files.
+    keep
+        Keep the folders of good trials too.
+    base
+        The folder that relative paths count from; by default the current one.
+    """
+
+    def __init__(
+        self,
+        command: AnyPath | Sequence[AnyPath],
+        parameters: Mapping[str, Any],
+        outputs: str | Sequence[str] | Mapping[str, Any] = "f",
+        *,
+        templates: Paths = (),
+        files: Paths = (),
+        stdin: AnyPath | None = None,
+        output_file: AnyPath | None = None,
+        env: Mapping[str, Any] | None = None,
+        timeout: float | None = None,
+        max_failures: int | None = 10,
+        folder: AnyPath | None = None,
+        keep: bool = False,
+        base: AnyPath = ".",
+    ) -> None:
+        outline = Model(None, parameters, [*outputs] if isinstance(outputs, Mapping) else outputs)
+        parameters = dict(outline.parameters)
+        base = absolute("base", base, Path.cwd()).resolve()
+        if output_file is not None:
+            output_file = inside("output_file", output_file)
+        how = outputs if isinstance(outputs, Mapping) else dict.fromkeys(outline.outputs)
+        wanted = readings(how, output_file, parameters)
+        results = {inside(f"the file of output {each.name!r}", each.file) for each in wanted}
+
+        to_fill, to_copy = by_name("templates", templates, base), by_name("files", files, base)
+        stdin_name = None if stdin is None else _add_stdin(stdin, to_fill, base)
+        _check_inputs(to_fill, to_copy, results)
+        folder = None if folder is None else absolute("folder", folder, base)
+        _check_not_copied(folder, to_copy)
+        self._line = CommandLine(base, parameters, to_copy | to_fill, results)
+        for word in split(command):
+            self._line.add(word)
+
+        self._job = Job(
+            parameters=parameters,
+            arguments=tuple(self._line.arguments),
+            env=_environment({} if env is None else env, parameters),
+            templates={name: TemplateFile.read(path, parameters) for name, path in to_fill.items()},
+            files=self._line.data | to_copy,
+            stdin=stdin_name,
+            readings=wanted,
+            timeout=None if timeout is None else checks.positive("timeout", timeout),
+            folder=folder,
+            keep=_flag("keep", keep),
+        )
+        _check_all_used(self._job)
+        super().__init__(self._job, parameters, outline.outputs)
+        self._max_failures = (
+            None if max_failures is None else checks.whole("max_failures", max_failures, least=1)
+        )
+
+    def __repr__(self) -> str:
+        program = self._line.portable[0]
+        return f"Command({program}: {', '.join(self.parameters)} -> {', '.join(self.outputs)})"
+
+    def _interrupt(self) -> None:
+        """Ends the trials that threads of this process run. Each raises KeyboardInterrupt."""
+        self._job.interrupt()
+
+    def _sources(self) -> dict[str, str]:
+        """A digest of each thing that decides the outputs, wherever the project's folder is."""
+        job = self._job
+        env = sorted((name, _plain(value)) for name, value in job.env.items())
+        found = sorted((each.name, each.file, each.key, each.pattern) for each in job.readings)
+        sources = {
+            "the command": _digest(self._line.portable, env, job.stdin),
+            "the way outputs are read": _digest(found),
+        }
+        for name, template in job.templates.items():
+            sources[f"the template {name}"] = _digest(_plain(template.text))
+        for kind, paths in (("file", job.files), ("program", self._line.scripts)):
+            for name, path in paths.items():
+                if os.access(path, os.R_OK):  # it may be on the workers alone
+                    sources[f"the {kind} {name}"] = _digest_of_file(path)
+        return sources
+
+
+def _add_stdin(stdin: AnyPath, templates: dict[str, Path], base: Path) -> str:
+    """Returns its name in the trial's folder."""
+    given, path = as_text("stdin", stdin), absolute("stdin", stdin, base)
+    for name, source in templates.items():
+        if given == name or path == source:
+            return name
+    if templates.setdefault(path.name, path) != path:
+        raise ValueError(f"stdin and a template are both named {path.name}; rename one")
+    return path.name
+
+
+def _check_inputs(
+    templates: Mapping[str, Path], files: Mapping[str, Path], results: set[str]
+) -> None:
+    for name in (*templates, *files):
+        if name in (process.STDOUT, process.STDERR, RECORD):
+            raise ValueError(f"each trial writes its own {name}; give that input another name")
+    for name, path in files.items():
+        if name in templates:
+            raise ValueError(f"{name} is among both the templates and the files; list it once")
+        if name in results:
+            raise ValueError(
+                f"{name} has outputs, and a copy would pass for a trial's; take it out of files"
+            )
+        if not path.exists():
+            raise ValueError(f"there is no file {path} to copy; check its path in files")
+
+
+def _check_not_copied(folder: Path | None, files: Mapping[str, Path]) -> None:
+    for path in files.values():
+        if folder is not None and folder.resolve().is_relative_to(path.resolve()):
+            raise ValueError(
+                f"the trials' folder lies in {path}, which each trial copies; give another folder"
+            )
+
+
+def _check_all_used(job: Job) -> None:
+    texts = [*job.arguments, *job.env.values(), *(each.text for each in job.templates.values())]
+    used = {name for text in texts for name in text.names}
+    if unused := [name for name in job.parameters if name not in used]:
+        places = " or ".join(job.templates) or "a template"
+        raise ValueError(
+            f"parameter {unused[0]!r} is used nowhere; "
+            f"write {{{{{unused[0]}}}}} in the command or in {places}"
+        )
+
+
+def _environment(env: Any, parameters: Mapping[str, Parameter]) -> dict[str, Template]:
+    if not isinstance(env, Mapping):
+        raise ValueError(f"env must map names to values, not {env!r}")
+    for name in env:
+        if not (isinstance(name, str) and re.fullmatch(r"[^=\0]+", name)):
+            raise ValueError(f"{name!r} in env cannot be the name of a variable")
+    return {
+        name: Template.parse(as_text(f"{name} in env", value), parameters, f"{name} in env")
+        for name, value in env.items()
+    }
+
+
+def _flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return value
+
+
+def _plain(template: Template) -> list[Any]:
+    return [each if isinstance(each, str) else (each.name, each.format) for each in template.pieces]
+
+
+def _digest(*data: object) -> str:
+    return hashlib.sha256(ascii(data).encode()).hexdigest()
+
+
+def _digest_of_file(path: Path) -> str:
+    if path.is_dir():
+        inner = (each for each in sorted(path.iterdir()) if each.name != "__pycache__")
+        return _digest(*((each.name, _digest_of_file(each)) for each in inner if each.exists()))
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

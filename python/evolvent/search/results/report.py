@@ -1,0 +1,177 @@
+"""Makes the result of a call from the state of its search."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent.execution.search import Search
+from evolvent.model.outputs import have_failed
+from evolvent.search.results.result import Result
+from evolvent.statement.ordering import by_priority, stored_front
+from evolvent.statement.scalarization import scalarized
+from evolvent.statement.stop import TRIALS_PER_PARAMETER, Stop
+from evolvent.support.formatting import counted, headline
+
+# A limit is active if a move by this share of the box could break it.
+ACTIVE_REACH = 0.005
+
+
+@dataclass(frozen=True)
+class Account:
+    """What one call was asked to do, why it ended, and what it cost."""
+
+    stop: Stop
+    stop_reason: str
+    made: int
+    reused: int
+    model_time: float
+    solver_time: float
+    last_failure: str
+
+
+def best_so_far(search: Search) -> Result:
+    if search.statement.kind == "front":
+        places = stored_front(search.model, search.store, search.statement)
+        values = search.store.outputs()[places][:, search.statement.columns]
+        result = Result(x=search.store.x()[places], fun=values)
+    else:
+        result = _design(search, *search.best())
+    result.update(feasible=search.run.feasible, nfev=search.run.new_trials)
+    return result
+
+
+def _design(search: Search, x: NDArray[np.float64], outputs: dict[str, float]) -> Result:
+    statement = search.statement
+    goal = outputs[statement.goal]
+    if statement.kind == "compromise" and not np.isnan(goal):
+        goal = scalarized(statement, search.scale()).goal(list(outputs.values()))
+    return Result(x=x, fun=goal, parameters=search.model._by_name(x), outputs=outputs)
+
+
+def report(search: Search, account: Account) -> Result:
+    result = best_so_far(search)
+    result["nfev"] = account.made
+    limits = search.statement.limits
+    slacks = [limit.slack(result.outputs[limit.output]) for limit in limits]
+    broken = search.statement.broken_by(result.outputs)
+    usable = result.feasible and account.stop_reason != "diverged"
+    result.update(
+        success=usable,
+        status=0 if usable else 1,
+        stop_reason=account.stop_reason,
+        method=search.method.name,
+        goal=search.statement.goal,
+        limits=[limit.text for limit in limits],
+        active_limits=_active_limits(search, result, slacks),
+        broken_limits=broken,
+        optima=_optima(search),
+        maxcv=max([0.0, *(-slack for slack in slacks)]),
+        nit=result.nfev,
+        reused=account.reused,
+        failed=failures(search, account),
+        model_time=account.model_time,
+        solver_time=account.solver_time,
+    )
+    result.update(_trade(search, result.outputs))
+    finding = _finding(search, result) if result.feasible else no_design(search, account)
+    result["message"] = f"{finding} {ending(search, account)}"
+    return result
+
+
+def failures(search: Search, account: Account) -> int:
+    return search.store.failures(len(search.store) - account.made)
+
+
+def _trade(search: Search, outputs: dict[str, float]) -> dict[str, Any]:
+    """The fields that say how several goals were traded."""
+    statement = search.statement
+    if statement.kind == "single":
+        return {}
+    goals = {goal: outputs[goal] for goal in statement.goals}
+    if statement.kind == "priorities":
+        limits = by_priority(search.model, search.store, statement)[1]
+        return {"goals": goals, "conceded": [limit.text for limit in limits]}
+    if search.best_place() is None:
+        return {"goal": "convolution", "goals": goals, "scale": {}}
+    scale = search.scale()
+    rows = zip(statement.goals, statement.signs, scale.best, scale.range, strict=True)
+    return {
+        "goal": "convolution",
+        "goals": goals,
+        "scale": {goal: {"best": sign * best, "range": span} for goal, sign, best, span in rows},
+    }
+
+
+def _optima(search: Search) -> list[Result]:
+    return [_design(search, *search.trial(number)) for number in search.run.optima]
+
+
+def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[str]:
+    """Judges each slack by the slopes towards nearby trials, so that units play no part."""
+    if not slacks or search.run.best is None:
+        return []
+    outputs = search.store.outputs()
+    offsets = search.space.encode(search.store.x()) - search.space.encode(result.x)
+    distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    distances[have_failed(outputs)] = np.inf
+    count = min(4 * search.space.dimension, int(np.isfinite(distances).sum()) - 1)
+    near = distances <= max(np.partition(distances, count)[count], ACTIVE_REACH)
+    shrink = ACTIVE_REACH / np.maximum(distances[near], ACTIVE_REACH)
+    active = []
+    for limit, slack in zip(search.statement.limits, slacks, strict=True):
+        column = outputs[near, search.model.outputs.index(limit.output)]
+        # Halves, so that no difference overflows.
+        changes = np.abs(column / 2 - result.outputs[limit.output] / 2)
+        if 0 <= slack / 2 <= np.max(changes * shrink):
+            active.append(limit.text)
+    return active
+
+
+def _finding(search: Search, result: Result) -> str:
+    within = ", within all limits" if result.limits else ""
+    if "goals" in result:
+        goals = ", ".join(f"{goal} = {value:.7g}" for goal, value in result.goals.items())
+        return f"Best compromise found: {goals}{within}."
+    extreme = "Highest" if search.statement.maximize else "Lowest"
+    return f"{extreme} {result.goal} found: {result.fun:.7g}{within}."
+
+
+def no_design(search: Search, account: Account) -> str:
+    """Why there is no feasible one."""
+    if broken := search.statement.broken_by(search.best()[1]):
+        return f"No trial met all limits; the nearest breaks {', '.join(broken)}."
+    if search.run.usable_trials == 0:
+        return "There is no trial yet."
+    return f"Every trial failed; the last: {headline(account.last_failure).rstrip('.')}."
+
+
+def ending(search: Search, account: Account) -> str:
+    stop = account.stop
+    match account.stop_reason:
+        case "max_trials" if not stop.given:
+            return (
+                f"Stopped at the default budget of {TRIALS_PER_PARAMETER} trials a parameter; "
+                "to go on, give a larger max_trials."
+            )
+        case "max_trials":
+            missed = "" if stop.target is None else f", short of the target {stop.target:g}"
+            return f"Stopped at the budget of {counted(stop.max_trials or 0, 'trial')}{missed}."
+        case "tolerance":
+            return "Stopped on reaching the tolerance."
+        case "target":
+            return f"Stopped on reaching the target {stop.target:g}."
+        case "max_time":
+            return f"Stopped at the time limit of {stop.max_time:g} s."
+        case "exhausted" if search.run.usable_trials >= search.space.size:
+            designs = counted(search.run.usable_trials, "design")
+            return f"Stopped since the space of {designs} is used up."
+        case "exhausted":
+            return "Stopped since the method has no point left to try."
+        case "diverged":
+            return "Stopped since the search has run off towards infinity; give bounds."
+        case "callback":
+            return "Stopped by the callback."
+        case _:
+            return "Interrupted."

@@ -1,0 +1,105 @@
+"""What a search found, as SciPy's OptimizeResult with a summary that a person can read."""
+
+from typing import TYPE_CHECKING, Any
+
+from scipy.optimize import OptimizeResult
+
+from evolvent.support.formatting import (
+    WIDTH,
+    assignments,
+    duration,
+    headed,
+    labelled_rows,
+    trials_in_words,
+    wrapped,
+)
+
+if TYPE_CHECKING:
+    _Fields = dict[str, Any]
+else:
+    _Fields = OptimizeResult
+
+RUNNERS_UP = 3
+
+
+class Result(_Fields):
+    """What `minimize` and `Study.solve` found: a SciPy OptimizeResult that prints as a summary.
+
+    Attributes
+    ----------
+    x, fun
+        The best design as an array, and its goal in your sign. With no feasible trial it is the
+        least violating design, and NaN if all trials failed.
+    parameters, outputs
+        That design and its outputs, by name.
+    feasible
+        Whether it meets all limits.
+    success, status
+        Whether it is usable: feasible, and the search has not diverged. `status` is then 0, else 1.
+    message
+        What was found, and why the search stopped.
+    stop_reason
+        "max_trials", "tolerance", "target", "max_time" or "callback"; "exhausted" if no point is
+        left to try; "diverged" if a local method has run off along an open side. The command adds
+        "interrupted".
+    goal, limits, method
+        The goal's name, the limits' texts, and the method's name.
+    active_limits
+        Those that a move by 0.5% of the box could break, judged from the trials nearby.
+    broken_limits, maxcv
+        Those that the design breaks, and the largest excess.
+    optima
+        The distinct local optima found, best first, each with `x`, `fun`, `parameters` and
+        `outputs`. MGAGS lists none.
+    nfev, nit
+        The count of new trials.
+    reused, failed
+        The counts of stored trials that the call started from, and of new ones that failed.
+    model_time, solver_time
+        Seconds in the model, over all workers, and in the search and its file.
+    goals
+        With several goals, their values by name.
+    scale
+        With weights or a reference, each goal's "best" value and the "range" that it is measured
+        by. `goal` is then "convolution", and `fun` is its value.
+    conceded
+        With concessions, the limits that they have come to.
+    """
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def __repr__(self) -> str:
+        if "solver_time" not in self:
+            return super().__repr__()
+        limits = headed("broken: ", self.broken_limits) + headed("active: ", self.active_limits)
+        rows = {
+            "usable": ["yes" if self.success else "no"],
+            "parameters": assignments(self.parameters),
+            "outputs": assignments(self.outputs),
+            "limits": limits or ["none active"] * bool(self.limits and self.feasible),
+            "conceded": wrapped(self.get("conceded", ())),
+            "scale": [
+                f"{goal} from {each['best']:.7g}, over a range of {each['range']:.7g}"
+                for goal, each in self.get("scale", {}).items()
+            ],
+            "runners-up": self._runners_up(),
+            "trials": [trials_in_words(self.nfev, self.reused, self.failed, self.method)],
+            "time": [f"model {duration(self.model_time)}, solver {duration(self.solver_time)}"],
+        }
+        return "\n".join([self.message, *labelled_rows(rows)])
+
+    __str__ = __repr__
+
+    def _runners_up(self) -> list[str]:
+        """A line for each of the next best local optima, with the parameters that fit on it."""
+        others = [each for each in self.optima if each.parameters != self.parameters]
+        lines = []
+        for other in others[:RUNNERS_UP]:
+            head = f"{self.goal} = {other.fun:.7g} at "
+            first, *rest = assignments(other.parameters, WIDTH - len(head), digits=4)
+            lines.append(head + first + ", ..." * bool(rest))
+        if len(others) > RUNNERS_UP:
+            lines.append(f"and {len(others) - RUNNERS_UP:,} more")
+        return lines

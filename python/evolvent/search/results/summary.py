@@ -1,0 +1,145 @@
+"""What a study holds, as data and in words."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from evolvent.archive.archive import Archive
+from evolvent.archive.document import outline_of
+from evolvent.model.parameters import space_of
+from evolvent.statement.ordering import best_stored, stored_front
+from evolvent.statement.statement import Statement, read_statement
+from evolvent.support.formatting import (
+    assignments,
+    counted,
+    duration,
+    headed,
+    headline,
+    labelled_rows,
+    wrapped,
+)
+
+RUNS_SHOWN = 10
+FAILURES_SHOWN = 3
+_ENDINGS = {"": "not finished", "max_trials": "finished", "exhausted": "no point left"}
+
+
+def summary(archive: Archive) -> dict[str, Any]:
+    trials = archive.since(0)
+    numbers, request = archive.numbers(), archive.last_request()
+    statement = read_statement(archive.model.outputs, **request["statement"]) if request else None
+    return {
+        **outline_of(archive),
+        "trials": len(trials),
+        "failed": len(trials.reasons),
+        "outside": int((~space_of(archive.model.parameters).contains(trials.x)).sum()),
+        "model_time": float(np.nansum(trials.durations)),
+        "last_failures": [
+            {"number": int(numbers[place]), "reason": reason}
+            for place, reason in list(trials.reasons.items())[-FAILURES_SHOWN:]
+        ],
+        "best": statement and _best(archive, statement),
+        "front": statement and _front(archive, statement),
+    }
+
+
+def _front(archive: Archive, statement: Statement) -> dict[str, Any] | None:
+    if statement.kind != "front":
+        return None
+    places = stored_front(archive.model, archive.store, statement)
+    values = archive.store.outputs()[places][:, statement.columns]
+    ranges = {
+        goal: [min(each), max(each)]
+        for goal, each in zip(statement.goals, values.T.tolist(), strict=True)
+        if each
+    }
+    return {"designs": len(places), "ranges": ranges}
+
+
+def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
+    model, store = archive.model, archive.store
+    if statement.kind in ("front", "limit sweep"):
+        return None
+    if (place := best_stored(model, store, statement)) is None:
+        return None
+    outputs = dict(zip(model.outputs, store.outputs(place, place + 1)[0].tolist(), strict=True))
+    return {
+        "number": int(archive.numbers()[place]),
+        "parameters": archive.by_name(store.x(place, place + 1)[0]),
+        "outputs": outputs,
+        "broken_limits": statement.broken_by(outputs),
+    }
+
+
+def in_words(name: str, facts: dict[str, Any]) -> str:
+    counts = {
+        "failed": facts["failed"],
+        "outside the bounds": facts["outside"],
+        "pending": len(facts["pending"]),
+    }
+    remarks = "".join(f", {count:,} {words}" for words, count in counts.items() if count)
+    spent = f"; {duration(facts['model_time'])} in the model" * (facts["model_time"] > 0)
+    runs = facts["runs"]
+    earlier = [f"{counted(len(runs) - RUNS_SHOWN, 'earlier run')}, then"] * (len(runs) > RUNS_SHOWN)
+    rows = {
+        "parameters": wrapped(map(_range, facts["parameters"])),
+        "outputs": wrapped(facts["outputs"]),
+        "runs": earlier + [line for run in runs[-RUNS_SHOWN:] for line in _run(run)],
+        "failures": [
+            f"trial {each['number']}: {headline(each['reason'])}" for each in facts["last_failures"]
+        ],
+    }
+    lines = [f"{name}: {counted(facts['trials'], 'trial')}{remarks}{spent}.", *labelled_rows(rows)]
+    if best := facts["best"]:
+        verdict = "nearest to the limits of" if best["broken_limits"] else "best under"
+        lines.append(f"Trial {best['number']} is the {verdict} the last statement.")
+        lines += labelled_rows(
+            {
+                "parameters": assignments(best["parameters"]),
+                "outputs": assignments(best["outputs"]),
+                "limits": headed("broken: ", best["broken_limits"]),
+            }
+        )
+    if front := facts["front"]:
+        lines.append(f"The last statement's front has {counted(front['designs'], 'design')}.")
+        spans = [f"{goal} from {a:.7g} to {b:.7g}" for goal, (a, b) in front["ranges"].items()]
+        lines += labelled_rows({"goals": spans})
+    return "\n".join(lines)
+
+
+def _range(parameter: dict[str, Any]) -> str:
+    name = parameter["name"]
+    if parameter["kind"] in ("label", "choice"):
+        values = parameter.get("values") or parameter["labels"][: parameter["in_use"]]
+        return f"{name} in {values}" if len(values) <= 6 else f"{name}: {len(values)} values"
+    low, high = parameter["low"], parameter["high"]
+    if low is not None and low == high:
+        return f"{name} = {low:.7g}"
+    ends = ("-inf" if low is None else f"{low:.7g}", "inf" if high is None else f"{high:.7g}")
+    return f"{name} from {ends[0]} to {ends[1]}"
+
+
+def _run(run: dict[str, Any]) -> list[str]:
+    when = datetime.fromisoformat(run["began"]).astimezone().strftime("%Y-%m-%d %H:%M")
+    request = run["request"]
+    if run["kind"] == "sweep":
+        what, stated = f"sweep ({request['design']}, {counted(request['points'], 'point')})", {}
+    else:
+        what, stated = f"{run['kind']} ({request['method']['name']})", request["statement"]
+    if run["kind"] != "ask":
+        budget = run["stop"]["max_trials"]
+        ending = _ENDINGS.get(run["stop_reason"], f"stopped by {run['stop_reason']}")
+        what += (
+            f": {counted(run['trials'], 'trial')}{f' of {budget:,}' if budget else ''}, {ending}"
+        )
+    terms = (
+        headed(f"  {key.replace('_', ' ')} ", _items(value))
+        for key, value in stated.items()
+        if value
+    )
+    return [f"{when}  {what}", *(line for lines in terms for line in lines)]
+
+
+def _items(value: list[str] | dict[str, Any]) -> list[str]:
+    return [f"{key} {each}" for key, each in value.items()] if isinstance(value, dict) else value

@@ -1,0 +1,173 @@
+"""A statement: which outputs are goals, how they are traded, and which have limits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from evolvent import _core
+from evolvent.statement.goals import Concession, per_goal, read_priorities, read_weights
+from evolvent.statement.limits import Limit, VariedLimit, eased, parse_limit, read_varied_limit
+from evolvent.support import checks
+
+EQUALITY_TOLERANCE = 1e-4
+MOST_GOALS = 8
+
+Kind = Literal["single", "compromise", "priorities", "front", "limit sweep"]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """With `concessions`, the goals are in order of priority, and `as_named` in the given one.
+
+    Else those to minimize come first.
+    """
+
+    outputs: tuple[str, ...]
+    goals: tuple[str, ...]
+    maximized: frozenset[str] = frozenset()
+    limits: tuple[Limit, ...] = ()
+    weights: tuple[float, ...] = ()
+    reference: tuple[float, ...] = ()
+    concessions: tuple[Concession, ...] = ()
+    varied: VariedLimit | None = None
+    as_named: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def kind(self) -> Kind:
+        if len(self.goals) == 1:
+            return "limit sweep" if self.varied else "single"
+        if self.concessions:
+            return "priorities"
+        return "compromise" if self.weights or self.reference else "front"
+
+    @property
+    def goal(self) -> str:
+        """The only goal, or the one that is improved last."""
+        return self.goals[-1]
+
+    @property
+    def maximize(self) -> bool:
+        return self.goal in self.maximized
+
+    @property
+    def signs(self) -> tuple[float, ...]:
+        """The factors that make each goal one to minimize."""
+        return tuple(-1.0 if goal in self.maximized else 1.0 for goal in self.goals)
+
+    @property
+    def columns(self) -> list[int]:
+        """The goals' places among the outputs."""
+        return [self.outputs.index(goal) for goal in self.goals]
+
+    def arguments(self) -> dict[str, Any]:
+        """As plain data, from which `read_statement` makes it again. A study file stores this."""
+        by_goal = {
+            "weights": self.weights,
+            "reference": self.reference,
+            "concessions": [each.argument() for each in self.concessions],
+        }
+        given = {
+            "minimize": [goal for goal in self.goals if goal not in self.maximized],
+            "maximize": [goal for goal in self.goals if goal in self.maximized],
+            **{name: dict(zip(self.goals, each, strict=False)) for name, each in by_goal.items()},
+            "vary": self.varied and {self.varied.text: list(self.varied.values)},
+        }
+        return {
+            **{name: value for name, value in given.items() if value},
+            "subject_to": [limit.canonical() for limit in self.limits],
+        }
+
+    def untraded(self) -> "Statement":
+        """The same goals and limits, with no way to trade the goals."""
+        return Statement(self.outputs, self.as_named or self.goals, self.maximized, self.limits)
+
+    def broken_by(self, outputs: dict[str, float]) -> list[str]:
+        return [limit.text for limit in self.limits if limit.slack(outputs[limit.output]) < 0]
+
+    def core(self) -> _core.Statement:
+        column = self.outputs.index
+        goals = list(zip(self.columns, self.signs, strict=True))
+        sides = [(column(limit.output), *side) for limit in self.limits for side in limit.sides()]
+        return _core.Statement(len(self.outputs), goals, sides)
+
+
+def read_statement(
+    outputs: tuple[str, ...],
+    minimize: str | Sequence[str] | None = None,
+    maximize: str | Sequence[str] | None = None,
+    subject_to: str | Iterable[str] | None = (),
+    equality_tolerance: float = EQUALITY_TOLERANCE,
+    *,
+    weights: Any = None,
+    reference: Any = None,
+    concessions: Any = None,
+    vary: dict[str, Any] | None = None,
+) -> Statement:
+    """The statement that the arguments of `Study.solve`, `pareto` or `vary_limit` make.
+
+    Several goals with no way to trade them ask for the front. `vary` maps one limit to its values.
+    """
+    if any(
+        isinstance(each, set | frozenset)
+        for each in (minimize, maximize, weights, reference, concessions)
+    ):
+        raise ValueError("goals and their values go by order, which a set lacks; give a list")
+    lowered, raised = _listed("minimize", minimize), _listed("maximize", maximize)
+    goals = _checked_goals(lowered + raised, outputs)
+    tolerance = checks.positive("equality_tolerance", equality_tolerance)
+    limits = (parse_limit(text, outputs, tolerance) for text in _listed("subject_to", subject_to))
+    statement = Statement(outputs, goals, frozenset(raised), tuple(limits))
+    if vary is not None:
+        [(text, values)] = vary.items()
+        statement = _varying(statement, read_varied_limit(text, values, outputs))
+    if weights is None and reference is None and concessions is None:
+        return statement
+    if len(goals) == 1:
+        raise ValueError(
+            "weights, reference and concessions are for several goals; name more, or leave them out"
+        )
+    if concessions is None:
+        return replace(
+            statement,
+            weights=() if weights is None else read_weights(goals, weights),
+            reference=() if reference is None else per_goal("reference", goals, reference),
+        )
+    if weights is not None or reference is not None:
+        raise ValueError("concessions put the goals in order; leave out weights and reference")
+    ranked, conceded = read_priorities(goals, concessions)
+    return replace(statement, goals=ranked, concessions=conceded, as_named=goals)
+
+
+def _checked_goals(goals: list[str], outputs: tuple[str, ...]) -> tuple[str, ...]:
+    if not goals and len(outputs) == 1:
+        return outputs
+    if not goals:
+        raise ValueError(
+            f"name a goal with minimize or maximize; the outputs are: {', '.join(outputs)}"
+        )
+    if len(goals) > MOST_GOALS:
+        raise ValueError(
+            f"a statement may have {MOST_GOALS} goals, not {len(goals)}; turn some into limits"
+        )
+    for goal in goals:
+        if goal not in outputs:
+            raise checks.unknown("output", goal, outputs)
+        if goals.count(goal) > 1:
+            raise ValueError(f"the goal {goal!r} is named twice; name it once")
+    return tuple(goals)
+
+
+def _varying(statement: Statement, varied: VariedLimit) -> Statement:
+    """The varied limit takes the place of any that bounds its output on the same side."""
+    if len(statement.goals) > 1:
+        raise ValueError("a limit is varied for one goal; make limits of the others")
+    limits = eased(statement.limits, varied.output, [varied.sign])
+    return replace(statement, limits=limits, varied=varied)
+
+
+def _listed(name: str, given: str | Iterable[str] | None) -> list[str]:
+    if given is None:
+        return []
+    if not isinstance(given, Iterable):
+        raise ValueError(f"{name} must be a text or a list of texts, not {given!r}")
+    return [given] if isinstance(given, str) else list(given)

@@ -1,0 +1,1 @@
+"""The curves of a tailoring session in that window, and its dialogs."""

@@ -1,0 +1,1 @@
+"""A window in which a person ranks things of any kind."""
