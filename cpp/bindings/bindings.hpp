@@ -10,11 +10,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
 
 #include "bindings/threads.hpp"
+#include "evolvent/run/method.hpp"
 
 namespace evolvent::bindings {
 
@@ -93,10 +95,15 @@ auto getter(Value (Class::*get)() const) {
 std::uintptr_t address_of(const py::object& function, std::size_t arguments,
                           std::pair<std::size_t, std::size_t> sizes);
 
+/// For a look at stored trials. Keep the GIL, so that a run in another thread is never refused.
+Problem stored_problem(const Space& space, const Statement& statement,
+                       const std::shared_ptr<Store>& trials);
+
 void bind_curve(py::module_& module);
 void bind_criteria(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_trials(py::module_& module);
+void bind_ordering(py::module_& module);
 void bind_methods(py::module_& module);
 void bind_local(py::module_& module);
 void bind_simplex(py::module_& module);

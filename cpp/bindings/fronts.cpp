@@ -17,13 +17,12 @@ using Settings = std::shared_ptr<const MethodSettings>;
 
 Scale make_scale(const Space& space, const Statement& statement,
                  const std::shared_ptr<Store>& trials) {
-    if (space.parameter_count() != trials->parameter_count() ||
-        statement.output_count() != trials->output_count()) {
-        throw py::value_error("the trials belong to a model of another size");
-    }
-    // With the GIL, so that a look at a study from another thread never makes its run fail.
-    trials->require_idle();
-    return stored_scale({space, statement, trials});
+    return stored_scale(stored_problem(space, statement, trials));
+}
+
+Scale given_scale(std::vector<double> best, std::vector<double> range) {
+    require(best.size() == range.size(), "a scale has a best value and a range for each goal");
+    return {std::move(best), std::move(range)};
 }
 
 Settings for_one_goal(Settings method) {
@@ -69,6 +68,7 @@ LimitSweepSettings make_limit_sweep(Settings method, std::size_t output, double 
 void bind_fronts(py::module_& module) {
     py::class_<Scale>(module, "Scale")
         .def(py::init(&make_scale), "space"_a, "statement"_a, "trials"_a.none(false))
+        .def_static("of", &given_scale, "best"_a, "range"_a)
         .def_readonly("best", &Scale::best)
         .def_readonly("range", &Scale::range);
 

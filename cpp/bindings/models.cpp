@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include "bindings/bindings.hpp"
 #include "evolvent/run/driver.hpp"
@@ -34,40 +35,44 @@ struct Evaluator {
 
     py::object function;
     Entry entry;  // its code, or null for a Python model
-    /// Turns any other answer of a Python model into a vector, or raises the error for an entry's
-    /// count that is off. Its errors are never taken for failed trials.
+    /// Turns any other answer of a Python model into outputs and a note or None, or raises the
+    /// error for an entry's count that is off. Its errors are never taken for failed trials.
     py::function read;
-    py::function explain;  // an error's reason if it makes a failed trial, and else None
+    py::function explain;  // the same pair for an error that makes a failed trial, and else None
     std::size_t parameter_count;
     std::size_t output_count;
 
-    /// The model for the driver. The reason of a failure goes into `reasons`, under `place()`.
+    /// The model for the driver. A trial's note goes into `notes`, under `place()`.
     template <class Place>
-    Model noting(const py::dict& reasons, Place place) const {
-        const auto fail = [this, &reasons, place](const py::error_already_set& error,
-                                                  std::span<double> outputs) {
-            const py::object reason = explain(error.value());
-            if (reason.is_none()) throw error;
-            reasons[py::int_(place())] = reason;
-            std::ranges::fill(outputs, unknown);
+    Model noting(const py::dict& notes, Place place) const {
+        const auto enter = [&notes, place](const py::object& pair, std::span<double> outputs) {
+            const auto [values, note] = pair.cast<std::pair<Array<double>, py::object>>();
+            std::ranges::copy(as_vector(values, outputs.size(), "outputs"), outputs.begin());
+            if (!note.is_none()) notes[py::int_(place())] = note;
+        };
+        const auto fail = [this, enter](const py::error_already_set& error,
+                                        std::span<double> outputs) {
+            const py::object explained = explain(error.value());
+            if (explained.is_none()) throw error;
+            enter(explained, outputs);
+            return true;
         };
         if (entry != nullptr) {
             return [this, fail](std::span<double> x, std::span<double> outputs) {
                 const std::int64_t count = entry(x.data(), outputs.data());
-                if (count == std::ssize(outputs)) return;
+                if (count == std::ssize(outputs)) return false;
                 const py::gil_scoped_acquire locked;
                 if (PyErr_Occurred() != nullptr) return fail(py::error_already_set(), outputs);
                 read(count);
                 throw py::value_error("the model returned a wrong count of outputs");
             };
         }
-        return [this, fail](std::span<double> x, std::span<double> outputs) {
+        return [this, enter, fail](std::span<double> x, std::span<double> outputs) {
             const auto answer = py::reinterpret_steal<py::object>(
                 PyObject_CallOneArg(function.ptr(), to_array(x).ptr()));
             if (!answer) return fail(py::error_already_set(), outputs);
-            if (copy_floats(answer, outputs)) return;
-            const Array<double> values = read(answer);
-            std::ranges::copy(as_vector(values, outputs.size(), "outputs"), outputs.begin());
+            if (!copy_floats(answer, outputs)) enter(read(answer), outputs);
+            return false;
         };
     }
 };
@@ -107,14 +112,14 @@ Evaluator compiled_model(const py::object& entry, const py::function& wrong_coun
 /// Only between slices can Ctrl-C be heard, so none is longer than a second.
 Pause pause_after(double slice, double slow) { return {std::fmin(slice, 1.0), slow}; }
 
-bool drive_run(const Evaluator& evaluator, Run& run, const py::dict& reasons, double slice,
+bool drive_run(const Evaluator& evaluator, Run& run, const py::dict& notes, double slice,
                double slow) {
     const Store& store = as_store(*run.problem().trials);
     if (store.parameter_count() != evaluator.parameter_count ||
         store.output_count() != evaluator.output_count) {
         throw py::value_error("the run belongs to a model of another size");
     }
-    const Model model = evaluator.noting(reasons, [&store] { return store.size(); });
+    const Model model = evaluator.noting(notes, [&store] { return store.size(); });
     if (evaluator.entry == nullptr) {
         const Store::Share share(store);
         return drive(run, model, pause_after(slice, slow));
@@ -125,7 +130,7 @@ bool drive_run(const Evaluator& evaluator, Run& run, const py::dict& reasons, do
 }
 
 void evaluate_rows(const Evaluator& evaluator, const Array<double>& x, Array<double> outputs,
-                   Array<double> durations, const py::dict& reasons, double slice, double slow) {
+                   Array<double> durations, const py::dict& notes, double slice, double slow) {
     const auto points = as_rows(x, evaluator.parameter_count, "x");
     if (as_rows(outputs, evaluator.output_count, "outputs").count != points.count) {
         throw py::value_error("x and outputs differ in length");
@@ -135,7 +140,7 @@ void evaluate_rows(const Evaluator& evaluator, const Array<double>& x, Array<dou
     const std::span seconds(durations.mutable_data(), points.count);
     std::ranges::fill(seconds, unknown);
     // The trial at hand is the first without a duration.
-    const Model model = evaluator.noting(reasons, [seconds] {
+    const Model model = evaluator.noting(notes, [seconds] {
         const auto done = [](double duration) { return !std::isnan(duration); };
         return std::ranges::partition_point(seconds, done) - seconds.begin();
     });
@@ -153,9 +158,9 @@ void bind_models(py::module_& module) {
                     "parameter_count"_a, "output_count"_a)
         .def_static("compiled", &compiled_model, "entry"_a, "wrong_count"_a, "explain"_a,
                     "parameter_count"_a, "output_count"_a)
-        .def("drive", &drive_run, "run"_a, "reasons"_a, "slice"_a, "slow"_a)
+        .def("drive", &drive_run, "run"_a, "notes"_a, "slice"_a, "slow"_a)
         .def("evaluate", &evaluate_rows, "x"_a, "outputs"_a.noconvert(), "durations"_a.noconvert(),
-             "reasons"_a, "slice"_a, "slow"_a);
+             "notes"_a, "slice"_a, "slow"_a);
 }
 
 }  // namespace evolvent::bindings

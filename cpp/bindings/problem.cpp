@@ -1,8 +1,11 @@
+#include <memory>
+#include <optional>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "bindings/bindings.hpp"
+#include "evolvent/run/incumbent.hpp"
 #include "evolvent/run/space.hpp"
 #include "evolvent/run/statement.hpp"
 
@@ -19,14 +22,15 @@ Array<bool> contains_batch(const Space& space, const Array<double>& x) {
 
 Statement make_statement(std::size_t output_count,
                          const std::vector<std::pair<std::size_t, double>>& signs,
-                         const std::vector<std::tuple<std::size_t, double, double>>& sides) {
+                         const std::vector<std::tuple<std::size_t, double, double>>& sides,
+                         std::vector<std::size_t> further) {
     std::vector<Goal> goals;
     goals.reserve(signs.size());
     for (const auto& [output, sign] : signs) goals.push_back({output, sign});
     std::vector<Limit> limits;
     limits.reserve(sides.size());
     for (const auto& [output, side, bound] : sides) limits.push_back({output, side, bound});
-    return {output_count, std::move(goals), std::move(limits)};
+    return {output_count, std::move(goals), std::move(limits), std::move(further)};
 }
 
 auto score_batch(const Statement& statement, const Array<double>& outputs) {
@@ -38,7 +42,8 @@ auto score_batch(const Statement& statement, const Array<double>& outputs) {
     {
         const Unlocked unlocked;
         for (std::size_t i = 0; i < rows.count; ++i) {
-            const Score score = statement.score(rows[i]);
+            const Score score =
+                statement.can_judge(rows[i]) ? statement.score(rows[i]) : Score{0, 0};
             index[i] = score.index;
             value[i] = score.value;
         }
@@ -46,7 +51,37 @@ auto score_batch(const Statement& statement, const Array<double>& outputs) {
     return std::pair(indices, values);
 }
 
+Array<bool> usable(const Space& space, const Statement& statement,
+                   const std::shared_ptr<Store>& trials) {
+    const Problem problem = stored_problem(space, statement, trials);
+    Array<bool> mask(trials->size());
+    const std::span answers(mask.mutable_data(), trials->size());
+    for (TrialId trial = 0; trial < answers.size(); ++trial) answers[trial] = problem.usable(trial);
+    return mask;
+}
+
+std::optional<TrialId> best_trial(const Space& space, const Statement& statement,
+                                  const std::shared_ptr<Store>& trials) {
+    const TrialId trial = best_stored(stored_problem(space, statement, trials));
+    return trial == no_trial ? std::nullopt : std::optional(trial);
+}
+
 }  // namespace
+
+Problem stored_problem(const Space& space, const Statement& statement,
+                       const std::shared_ptr<Store>& trials) {
+    if (space.parameter_count() != trials->parameter_count() ||
+        statement.output_count() != trials->output_count()) {
+        throw py::value_error("the trials belong to a model of another size");
+    }
+    trials->require_idle();
+    return {space, statement, trials};
+}
+
+void bind_ordering(py::module_& module) {
+    module.def("usable", &usable, "space"_a, "statement"_a, "trials"_a.none(false));
+    module.def("best_trial", &best_trial, "space"_a, "statement"_a, "trials"_a.none(false));
+}
 
 void bind_problem(py::module_& module) {
     py::class_<Axis>(module, "Axis")
@@ -81,7 +116,8 @@ void bind_problem(py::module_& module) {
             "x"_a);
 
     py::class_<Statement>(module, "Statement")
-        .def(py::init(&make_statement), "output_count"_a, "goals"_a, "limits"_a)
+        .def(py::init(&make_statement), "output_count"_a, "goals"_a, "limits"_a,
+             "further"_a = py::tuple())
         .def_property_readonly("feasible_index", getter(&Statement::feasible_index))
         .def(
             "goal",

@@ -41,12 +41,13 @@ void start_at(Run& run, const Array<double>& x) {
 std::optional<std::pair<std::uint64_t, Array<double>>> ask(Run& run) {
     const auto question = idle(run).ask();
     if (!question) return std::nullopt;
-    return std::pair(question->number, to_array(question->x));
+    return std::pair<std::uint64_t, Array<double>>(question->number, to_array(question->x));
 }
 
-bool tell(Run& run, std::uint64_t number, const Array<double>& outputs, double duration) {
+bool tell(Run& run, std::uint64_t number, const Array<double>& outputs, double duration,
+          bool failed) {
     const auto values = as_vector(outputs, run.problem().statement.output_count(), "outputs");
-    return idle(run).tell(number, values, duration);
+    return idle(run).tell(number, {values, duration, failed});
 }
 
 std::optional<TrialId> best(Run& run) {
@@ -76,7 +77,7 @@ void bind_run(py::module_& module) {
             "backdate", [](Run& run, double seconds) { idle(run).backdate(seconds); }, "seconds"_a)
         .def("start_at", &start_at, "x"_a)
         .def("ask", &ask)
-        .def("tell", &tell, "number"_a, "outputs"_a, "duration"_a = unknown)
+        .def("tell", &tell, "number"_a, "outputs"_a, "duration"_a = unknown, "failed"_a = false)
         .def(
             "abandon", [](Run& run, std::uint64_t number) { idle(run).abandon(number); },
             "number"_a)

@@ -11,7 +11,7 @@ from pathlib import PureWindowsPath
 import pytest
 
 import evolvent as ev
-from evolvent.archive.file import _address, opened
+from evolvent.archive.connection import _address, opened
 from support import box, posix_only, run_python, waves
 
 MODEL = ev.Model(waves, box(2))

@@ -182,7 +182,7 @@ std::unique_ptr<Method> CompromiseSettings::make(const Problem& problem) const {
 Scale stored_scale(const Problem& problem) {
     std::vector<TrialId> inside;
     for (TrialId trial = 0; trial < problem.trials->size(); ++trial) {
-        if (problem.space.contains(problem.trials->x(trial))) inside.push_back(trial);
+        if (problem.usable(trial)) inside.push_back(trial);
     }
     Frontier frontier(problem);
     frontier.add(inside);

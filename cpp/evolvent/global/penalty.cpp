@@ -48,8 +48,7 @@ bool Penalty::renew() {
     std::vector<TrialId> trials;
     Incumbent estimate(*problem_);
     for (TrialId trial = 0; trial < count_; ++trial) {
-        if (problem_->trials->failed(trial)) continue;
-        if (!problem_->space.contains(problem_->trials->x(trial))) continue;
+        if (problem_->trials->failed(trial) || !problem_->usable(trial)) continue;
         trials.push_back(trial);
         estimate.offer(trial);
     }

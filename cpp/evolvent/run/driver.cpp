@@ -13,13 +13,13 @@ class Slice {
     explicit Slice(Pause pause) : pause_(pause) {}
 
     /// The model may change `x`.
-    double time(const Model& model, std::span<double> x, std::span<double> outputs) {
+    Answer time(const Model& model, std::span<double> x, std::span<double> outputs) {
         const double asked = watch_.seconds();
-        model(x, outputs);
+        const bool failed = model(x, outputs);
         const double answered = watch_.seconds();
         const double duration = std::max(answered - asked, 0.0);
         due_ = duration >= pause_.slow || answered >= pause_.slice;
-        return duration;
+        return {outputs, duration, failed};
     }
 
     bool pause_due() const { return due_; }
@@ -33,20 +33,20 @@ class Slice {
 }  // namespace
 
 EVOLVENT_FLATTEN bool drive(Run& run, const Model& model, Pause pause) {
-    std::vector<double> x(run.problem().space.parameter_count());
+    std::vector<double> design(run.problem().space.parameter_count());
+    std::vector<double> x(design.size());
     std::vector<double> outputs(run.problem().statement.output_count());
     for (Slice slice(pause); !slice.pause_due();) {
-        const auto question = run.ask();
-        if (!question) return true;
-        std::ranges::copy(question->x, x.begin());
-        double duration = 0;
+        if (!run.take(design)) return true;
+        std::ranges::copy(design, x.begin());
+        Answer answer{};
         try {
-            duration = slice.time(model, x, outputs);
+            answer = slice.time(model, x, outputs);
         } catch (...) {
-            run.abandon(question->number);
+            run.abandon_at(design);
             throw;
         }
-        run.tell(question->number, outputs, duration);
+        run.tell_at(design, answer);
     }
     return false;
 }
@@ -59,7 +59,7 @@ void evaluate(const Model& model, std::span<const double> points, std::span<doub
     Slice slice(pause);
     for (std::size_t row = 0; row < durations.size() && !slice.pause_due(); ++row) {
         std::ranges::copy(points.subspan(row * x.size(), x.size()), x.begin());
-        durations[row] = slice.time(model, x, outputs.subspan(row * width, width));
+        durations[row] = slice.time(model, x, outputs.subspan(row * width, width)).duration;
     }
 }
 

@@ -8,8 +8,9 @@
 
 namespace evolvent {
 
-/// Fills in the outputs at x, which is its own copy. A failed trial has a NaN among them.
-using Model = std::function<void(std::span<double> x, std::span<double> outputs)>;
+/// Fills in the outputs at x, which is its own copy. Returns whether it has failed, which a
+/// NaN among them says as well.
+using Model = std::function<bool(std::span<double> x, std::span<double> outputs)>;
 
 /// When a loop over trials hands back to its caller, who has Ctrl-C and the disk to see to.
 struct Pause {

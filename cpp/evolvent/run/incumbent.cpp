@@ -59,4 +59,12 @@ void Incumbent::keep_if_lower(TrialId trial, double value) {
     }
 }
 
+TrialId best_stored(const Problem& problem) {
+    Incumbent incumbent(problem);
+    for (TrialId trial = 0; trial < problem.trials->size(); ++trial) {
+        if (problem.usable(trial)) incumbent.offer(trial);
+    }
+    return incumbent.trial();
+}
+
 }  // namespace evolvent

@@ -40,4 +40,7 @@ class Incumbent {
     std::vector<double> weights_;
 };
 
+/// The incumbent of all usable trials, as a run that was shown them in order has it.
+TrialId best_stored(const Problem& problem);
+
 }  // namespace evolvent

@@ -20,7 +20,27 @@ struct Problem {
     Statement statement;
     std::shared_ptr<const Trials> trials;
 
-    Score score(TrialId trial) const { return statement.score(trials->outputs(trial)); }
+    /// Whether the present model would add nothing to it that the statement needs.
+    bool settled(TrialId trial) const {
+        return !trials->stale(trial) &&
+               (!trials->incomplete(trial) || statement.can_judge(trials->outputs(trial)));
+    }
+
+    /// The trial that answers a question at this design, or `no_trial` if one has to be made.
+    TrialId answer_at(std::span<const double> x) const {
+        return trials->find(x, [this](TrialId trial) { return settled(trial); });
+    }
+
+    /// Whether it is within the bounds, and the answer at its design. Methods see no others.
+    bool usable(TrialId trial) const {
+        const auto x = trials->x(trial);
+        return space.contains(x) &&
+               (trials->repeat(trial) ? answer_at(x) == trial : settled(trial));
+    }
+
+    Score score(TrialId trial) const {
+        return trials->failed(trial) ? Score{0, 0} : statement.score(trials->outputs(trial));
+    }
     void locate(TrialId trial, std::span<double> point) const {
         space.encode(trials->x(trial), point);
     }
@@ -57,7 +77,7 @@ class Method {
     /// Answers come in any order. A point that was paid for before is answered by the old trial.
     virtual void tell(Ticket ticket, TrialId trial) = 0;
 
-    /// Shows trials within the bounds that the method did not ask for, oldest first.
+    /// Shows usable trials that the method did not ask for, oldest first.
     virtual void adopt(std::span<const TrialId> trials) = 0;
 
     /// Whether it never ends by itself, and so is to try every point of a finite space.

@@ -1,58 +1,74 @@
-// The points that a run has chosen, and whose outputs it does not have yet.
+// The trials that have been given out and are not finished, and the count of trials' numbers.
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
 
-#include "evolvent/run/method.hpp"
-
 namespace evolvent {
 
-struct Pending {
-    std::uint64_t number = 0;
-    bool issued = false;
-    std::vector<double> x;
-    std::vector<Ticket> tickets;  ///< all who wait for it; none for a start
+/// A trial's name for people, from 1. It gets that when it is given out, or else when it ends.
+using TrialNumber = std::uint32_t;
+inline constexpr TrialNumber no_number = 0;
 
-    void transfer(Snapshot& snapshot) { snapshot(number, x, tickets); }
+struct PendingTrial {
+    TrialNumber number;
+    std::vector<double> x;
+    bool by_hand;  ///< it went to whoever asked for it, and not to a worker
 };
 
-/// Oldest first. Settled entries stay behind the others, so that a serial run allocates nothing.
-class PendingList {
+class PendingTrials {
   public:
-    std::size_t size() const { return size_; }
-    bool empty() const { return size_ == 0; }
-    Pending* begin() { return entries_.data(); }
-    Pending* end() { return begin() + size_; }
+    /// The number of the pending trial at this design, which is a new one if there is none.
+    TrialNumber give_out(std::span<const double> x);
 
-    Pending& add(std::uint64_t number, std::span<const double> x) {
-        if (size_ == entries_.size()) entries_.emplace_back().x.resize(x.size());
-        Pending& added = entries_[size_++];
-        added.number = number;
-        added.issued = false;
-        std::ranges::copy(x, added.x.begin());
-        added.tickets.clear();
-        return added;
+    /// Notes who has a pending trial, or makes one of this number.
+    void put(const PendingTrial& trial);
+
+    void clear() { by_design_.clear(); }
+
+    /// Ends the trial of this number or, with none, the first at this design. Returns its number,
+    /// which is the next if it was never given out.
+    TrialNumber finish(std::span<const double> x, TrialNumber number) {
+        if (!by_design_.empty()) number = remove(x, number);
+        return take(number);
     }
 
-    /// What it returns is valid until the next `add`.
-    const Pending& remove(Pending* entry) {
-        if (entry + 1 != end()) std::rotate(entry, entry + 1, end());
-        return entries_[--size_];
+    /// Counts this number as taken or, with none, takes the next.
+    TrialNumber take(TrialNumber number) {
+        if (number == no_number && last_ + 1 == no_number) [[unlikely]] {
+            refuse_more();
+        }
+        if (number == no_number) return ++last_;
+        last_ = std::max(last_, number);
+        return number;
     }
 
-    void transfer(Snapshot& snapshot) {
-        entries_.resize(size_);
-        snapshot(entries_);
-        size_ = entries_.size();
-    }
+    /// Whether a trial, pending or finished, may have this number.
+    bool issued(std::uint64_t number) const { return number != no_number && number <= last_; }
+
+    /// By rising numbers.
+    std::vector<PendingTrial> list() const;
 
   private:
-    std::vector<Pending> entries_;
-    std::size_t size_ = 0;
+    struct ByDesign {
+        using is_transparent = void;
+        bool operator()(std::span<const double> a, std::span<const double> b) const {
+            return std::ranges::lexicographical_compare(a, b);
+        }
+    };
+    struct Holder {
+        TrialNumber number;
+        bool by_hand;
+    };
+
+    TrialNumber remove(std::span<const double> x, TrialNumber number);
+    [[noreturn]] static void refuse_more();
+
+    std::multimap<std::vector<double>, Holder, ByDesign> by_design_;
+    TrialNumber last_ = no_number;
 };
 
 }  // namespace evolvent

@@ -64,7 +64,6 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
       problem_{std::move(space), std::move(statement), trials_},
       method_(make_method(settings, problem_)),
       incumbent_(problem_),
-      next_number_(trials_->size()),
       point_(problem_.space.dimension()),
       x_(problem_.space.parameter_count()) {
     if (!snapshot.empty()) {
@@ -74,9 +73,8 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
             restored_ = true;
         } catch (const StaleSnapshot&) {
             method_ = make_method(settings, problem_);
-            pending_ = {};
+            waits_ = {};
             shown_ = 0;
-            next_number_ = trials_->size();
         }
     }
     if (restored_) replay();
@@ -109,51 +107,81 @@ void Run::backdate(double seconds) { seconds_before_ += seconds; }
 
 void Run::start_at(std::span<const double> x) {
     if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
-    if (trials_->find(x) == no_trial) pending_at(x);
+    if (problem_.answer_at(x) == no_trial) wait_at(x);
 }
 
 std::optional<Question> Run::ask() {
+    Wait* const wait = issue();
+    if (wait == nullptr) return std::nullopt;
+    wait->number = trials_->pending().give_out(wait->x);
+    return Question{wait->number, wait->x};
+}
+
+bool Run::tell(std::uint64_t number, const Answer& answer) {
+    if (!trials_->pending().issued(number)) {
+        throw std::invalid_argument("trial " + std::to_string(number) + " was never asked for");
+    }
+    guarded([&] { catch_up(); });
+    return record(find_wait(number), answer);
+}
+
+bool Run::take(std::span<double> x) {
+    const Wait* const wait = issue();
+    if (wait != nullptr) std::ranges::copy(wait->x, x.begin());
+    return wait != nullptr;
+}
+
+void Run::tell_at(std::span<const double> x, const Answer& answer) {
+    guarded([&] { catch_up(); });
+    record(find_wait(x), answer);
+}
+
+void Run::abandon(std::uint64_t number) {
+    if (number != no_number) give_back(find_wait(number));
+}
+
+void Run::abandon_at(std::span<const double> x) { give_back(find_wait(x)); }
+
+void Run::abandon_all() {
+    for (Wait& wait : waits_) wait.issued = false;
+    in_flight_ = 0;
+}
+
+Wait* Run::issue() {
     guarded([&] { catch_up(); });
     stop_reason_ = rule_met();
-    if (stop_reason_ != StopReason::none) return std::nullopt;
+    if (stop_reason_ != StopReason::none) return nullptr;
 
-    const auto unissued = [&] { return std::ranges::find(pending_, false, &Pending::issued); };
-    if (unissued() == pending_.end()) {
+    const auto unissued = [&] { return std::ranges::find(waits_, false, &Wait::issued); };
+    if (unissued() == waits_.end()) {
         const auto kind = guarded([&] { return next_point(stop_.tolerance.value_or(0)); });
         // An open question may yet give the method more to do.
         if (in_flight_ == 0 && kind == Proposal::converged) stop_reason_ = StopReason::tolerance;
         if (in_flight_ == 0 && kind == Proposal::exhausted) stop_reason_ = StopReason::exhausted;
         if (in_flight_ == 0 && kind == Proposal::diverged) stop_reason_ = StopReason::diverged;
-        if (kind != Proposal::point) return std::nullopt;
+        if (kind != Proposal::point) return nullptr;
     }
-    Pending& next = *unissued();
-    next.issued = true;
+    Wait* const next = unissued();
+    next->issued = true;
     ++in_flight_;
-    return Question{next.number, next.x};
+    return next;
 }
 
-bool Run::tell(std::uint64_t number, std::span<const double> outputs, double duration) {
-    if (number >= next_number_) {
-        throw std::invalid_argument("trial " + std::to_string(number) + " was never asked for");
-    }
-    guarded([&] { catch_up(); });
-    const auto pending = find_pending(number);
-    if (pending == pending_.end()) return false;
-    // Had another run stored this point, catching up would have settled it.
-    const TrialId trial = trials_->add_new(pending->x, outputs, duration);
+bool Run::record(Wait* wait, const Answer& answer) {
+    if (wait == waits_.end()) return false;
+    const Record made{.duration = answer.duration,
+                      .revision = trials_->present_revision(),
+                      .failed = answer.failed || !all_finite(answer.outputs)};
+    // Had another run stored an answer at this point, catching up would have settled it.
+    const bool repeat = !trials_->uniform() && trials_->find(wait->x) != no_trial;
+    const TrialId trial = trials_->add(wait->x, answer.outputs, made, repeat);
     ++new_trials_;
-    guarded([&] { settle(pending, trial); });
+    guarded([&] { settle(wait, trial); });
     return true;
 }
 
-void Run::abandon(std::uint64_t number) {
-    const auto pending = find_pending(number);
-    if (pending != pending_.end() && std::exchange(pending->issued, false)) --in_flight_;
-}
-
-void Run::abandon_all() {
-    for (Pending& pending : pending_) pending.issued = false;
-    in_flight_ = 0;
+void Run::give_back(Wait* wait) {
+    if (wait != waits_.end() && std::exchange(wait->issued, false)) --in_flight_;
 }
 
 std::vector<TrialId> Run::optima() const {
@@ -174,35 +202,36 @@ void Run::transfer(Snapshot& snapshot) {
     if (shown_ > trials_->size()) throw StaleSnapshot();
     snapshot.expect(problem_.space.fingerprint(), problem_.statement.fingerprint(),
                     trials_->fingerprint(shown_));
-    snapshot(next_number_, pending_, *method_);
+    snapshot(waits_, *method_);
 }
 
 /// Walks the method through the trials made since its snapshot, for as long as it asks for just
 /// those. A serial run asks for them all, and so arrives in the state that it was in.
 void Run::replay() {
     for (TrialId trial = 0; trial < shown_; ++trial) {
-        if (problem_.space.contains(trials_->x(trial))) count_in(trial);
+        if (problem_.usable(trial)) count_in(trial);
     }
     while (shown_ < trials_->size()) {
-        if (pending_.empty() && next_point(0) != Proposal::point) break;
-        if (!std::ranges::equal(pending_.begin()->x, trials_->x(shown_))) break;
-        settle(pending_.begin(), shown_);
+        if (waits_.empty() && next_point(0) != Proposal::point) break;
+        if (!std::ranges::equal(waits_.begin()->x, trials_->x(shown_))) break;
+        if (!problem_.usable(shown_)) break;
+        settle(waits_.begin(), shown_);
     }
-    next_number_ = std::max<std::uint64_t>(next_number_, trials_->size());
 }
 
 /// Shows the method what others have added to the store: as an answer, where it was asked for.
 void Run::catch_up() {
     if (shown_ == trials_->size()) return;
-    std::vector<std::pair<TrialId, std::uint64_t>> answers;
-    for (const Pending& pending : pending_) {
-        const TrialId trial = trials_->find(pending.x);
-        if (trial != no_trial) answers.emplace_back(trial, pending.number);
+    std::vector<TrialId> answers;
+    for (const Wait& wait : waits_) {
+        if (const TrialId trial = problem_.answer_at(wait.x); trial != no_trial) {
+            answers.push_back(trial);
+        }
     }
     std::ranges::sort(answers);
-    for (const auto& [trial, number] : answers) {
+    for (const TrialId trial : answers) {
         adopt_before(trial);
-        settle(find_pending(number), trial);
+        settle(find_wait(trials_->x(trial)), trial);
     }
     adopt_before(trials_->size());
 }
@@ -211,7 +240,7 @@ void Run::adopt_before(TrialId end) {
     if (shown_ >= end) return;
     std::vector<TrialId> usable;
     for (; shown_ < end; ++shown_) {
-        if (!problem_.space.contains(trials_->x(shown_))) continue;
+        if (!problem_.usable(shown_)) continue;
         usable.push_back(shown_);
         count_in(shown_);
     }
@@ -228,7 +257,7 @@ StopReason Run::rule_met() const {
         incumbent_.value() <= problem_.statement.oriented(*stop_.target)) {
         return StopReason::target;
     }
-    if (pending_.empty() && used_up()) return StopReason::exhausted;
+    if (waits_.empty() && used_up()) return StopReason::exhausted;
     if (stop_.max_trials && new_trials_ + in_flight_ >= *stop_.max_trials) {
         return StopReason::max_trials;
     }
@@ -239,58 +268,61 @@ StopReason Run::rule_met() const {
     return StopReason::none;
 }
 
-/// Makes one more point pending, or says why there is none.
+/// Waits for one more point, or says why there is none.
 Proposal::Kind Run::next_point(double tolerance) {
     if (used_up()) return Proposal::exhausted;
     const bool sweeps = method_->global() && std::isfinite(problem_.space.size());
-    const std::size_t before = pending_.size();
+    const std::size_t before = waits_.size();
     for (int repeats = 0; repeats < (sweeps ? repeats_before_sweep : max_repeats); ++repeats) {
         const auto kind = propose(tolerance);
-        if (pending_.size() > before) return Proposal::point;
+        if (waits_.size() > before) return Proposal::point;
         if (kind == Proposal::exhausted) break;
         if (kind != Proposal::point) return kind;
     }
     if (!sweeps) return Proposal::exhausted;
-    while (pending_.size() == before) {
+    while (waits_.size() == before) {
         problem_.space.enumerate(enumerated_++, point_);
         problem_.space.decode(point_, x_);
-        if (trials_->find(x_) >= shown_) pending_at(x_);
+        if (problem_.answer_at(x_) >= shown_) wait_at(x_);
     }
     return Proposal::point;
 }
 
 bool Run::used_up() const {
-    return static_cast<double>(usable_trials_ + pending_.size()) >= problem_.space.size();
+    return static_cast<double>(usable_trials_ + waits_.size()) >= problem_.space.size();
 }
 
-/// Takes one point from the method, and either answers it from the store or makes it pending.
+/// Takes one point from the method, and either answers it from the store or waits for it.
 Proposal::Kind Run::propose(double tolerance) {
     const Proposal proposal = method_->ask(tolerance, point_);
     if (proposal.kind == Proposal::point) {
         problem_.space.decode(point_, x_);
-        if (const TrialId stored = trials_->find(x_); stored < shown_) {
+        if (const TrialId stored = problem_.answer_at(x_); stored < shown_) {
             method_->tell(proposal.ticket, stored);
         } else {
-            pending_at(x_).tickets.push_back(proposal.ticket);
+            wait_at(x_).tickets.push_back(proposal.ticket);
         }
     }
     return proposal.kind;
 }
 
-Pending& Run::pending_at(std::span<const double> x) {
-    for (Pending& pending : pending_) {
-        if (std::ranges::equal(pending.x, x)) return pending;
-    }
-    return pending_.add(next_number_++, x);
+Wait& Run::wait_at(std::span<const double> x) {
+    Wait* const found = find_wait(x);
+    return found != waits_.end() ? *found : waits_.add(x);
 }
 
-Pending* Run::find_pending(std::uint64_t number) {
-    return std::ranges::find(pending_, number, &Pending::number);
+Wait* Run::find_wait(std::span<const double> x) {
+    return std::ranges::find_if(waits_,
+                                [&](const Wait& wait) { return std::ranges::equal(wait.x, x); });
 }
 
-void Run::settle(Pending* pending, TrialId trial) {
-    if (pending->issued) --in_flight_;
-    const Pending& settled = pending_.remove(pending);
+Wait* Run::find_wait(std::uint64_t number) {
+    return std::ranges::find(waits_, number, &Wait::number);
+}
+
+void Run::settle(Wait* wait, TrialId trial) {
+    if (wait->issued) --in_flight_;
+    const Wait& settled = waits_.remove(wait);
     if (trial == shown_) {
         count_in(shown_++);
         if (settled.tickets.empty()) method_->adopt({&trial, 1});

@@ -13,8 +13,8 @@
 
 #include "evolvent/run/incumbent.hpp"
 #include "evolvent/run/method.hpp"
-#include "evolvent/run/pending.hpp"
 #include "evolvent/run/stopwatch.hpp"
+#include "evolvent/run/waits.hpp"
 
 namespace evolvent {
 
@@ -36,14 +36,21 @@ enum class StopReason : std::uint8_t {
     diverged
 };
 
-/// A point to try. `x` is valid until the next call on the run.
+/// A pending trial. `x` is valid until the next call on the run.
 struct Question {
-    std::uint64_t number;
+    TrialNumber number;
     std::span<const double> x;
 };
 
+/// What the model gave. A missing output makes a failed trial too.
+struct Answer {
+    std::span<const double> outputs;
+    double duration;
+    bool failed = false;
+};
+
 /// One method at work on one statement. Any count of questions may be open, and be answered in any
-/// order. No question repeats a stored point or an open one: the method gets that answer for free.
+/// order. No question repeats a usable trial or an open one: the method gets that answer for free.
 /// Once the method has thrown, the run still takes answers, but for a new point it throws again.
 class Run {
   public:
@@ -67,9 +74,15 @@ class Run {
     /// Nothing if the call has ended (see `stop_reason`) or the method waits for an answer.
     std::optional<Question> ask();
 
-    /// Non-finite outputs make a failed trial. Returns false, and changes nothing, if that question
-    /// has been answered before. Throws std::invalid_argument if it was never asked.
-    bool tell(std::uint64_t number, std::span<const double> outputs, double duration);
+    /// Returns false, and changes nothing, if that question has been answered before.
+    /// Throws std::invalid_argument if no trial has that number.
+    bool tell(std::uint64_t number, const Answer& answer);
+
+    /// `ask` and `tell` for a trial that is made on the spot, and so is never pending. `take`
+    /// writes its design, or returns false as `ask` gives nothing.
+    bool take(std::span<double> x);
+    void tell_at(std::span<const double> x, const Answer& answer);
+    void abandon_at(std::span<const double> x);
 
     /// Gives back a question that will not be answered. It is the next to be asked, and costs
     /// nothing until then.
@@ -102,9 +115,13 @@ class Run {
     bool used_up() const;
     Proposal::Kind next_point(double tolerance);
     Proposal::Kind propose(double tolerance);
-    Pending& pending_at(std::span<const double> x);
-    Pending* find_pending(std::uint64_t number);
-    void settle(Pending* pending, TrialId trial);
+    Wait* issue();
+    Wait& wait_at(std::span<const double> x);
+    Wait* find_wait(std::span<const double> x);
+    Wait* find_wait(std::uint64_t number);
+    bool record(Wait* wait, const Answer& answer);
+    void give_back(Wait* wait);
+    void settle(Wait* wait, TrialId trial);
 
     std::shared_ptr<Trials> trials_;
     Problem problem_;
@@ -113,9 +130,8 @@ class Run {
     bool restored_ = false;
 
     TrialId shown_ = 0;                // the method knows the trials before this one
-    std::uint64_t usable_trials_ = 0;  // those of them within the bounds
-    PendingList pending_;
-    std::uint64_t next_number_;
+    std::uint64_t usable_trials_ = 0;  // those of them that are usable
+    Waits waits_;
     std::uint64_t enumerated_ = 0;  // all points of a finite space before this one are taken
     std::vector<double> point_;
     std::vector<double> x_;

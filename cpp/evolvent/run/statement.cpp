@@ -13,15 +13,20 @@
 
 namespace evolvent {
 
-Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vector<Limit> limits)
-    : output_count_(output_count), goals_(std::move(goals)), limits_(std::move(limits)) {
+Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vector<Limit> limits,
+                     std::vector<std::size_t> further)
+    : output_count_(output_count),
+      goals_(std::move(goals)),
+      limits_(std::move(limits)),
+      further_(std::move(further)) {
     require(!goals_.empty() && goals_.size() <= max_goals, "a statement has 1 to 8 goals");
     if (limits_.size() > max_limits) {
         throw std::invalid_argument("a statement may have at most " + std::to_string(max_limits) +
                                     " limits; join some into one");
     }
     const auto unknown = [&](const auto& each) { return each.output >= output_count; };
-    if (std::ranges::any_of(goals_, unknown) || std::ranges::any_of(limits_, unknown)) {
+    if (std::ranges::any_of(goals_, unknown) || std::ranges::any_of(limits_, unknown) ||
+        std::ranges::any_of(further_, [&](std::size_t output) { return output >= output_count; })) {
         throw std::invalid_argument("the statement names an output that the model lacks");
     }
     for (const auto& [output, sign] : goals_) {
@@ -35,7 +40,14 @@ Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vec
 Statement Statement::single(std::size_t goal, std::span<const Limit> further) const {
     std::vector<Limit> limits = limits_;
     limits.insert(limits.end(), further.begin(), further.end());
-    return {output_count_, {goals_[goal]}, std::move(limits)};
+    return {output_count_, {goals_[goal]}, std::move(limits), further_};
+}
+
+bool Statement::can_judge(std::span<const double> outputs) const {
+    const auto given = [&](std::size_t output) { return std::isfinite(outputs[output]); };
+    return std::ranges::all_of(goals_, given, &Goal::output) &&
+           std::ranges::all_of(limits_, given, &Limit::output) &&
+           std::ranges::all_of(further_, given);
 }
 
 double Statement::room(std::size_t limit) const {

@@ -43,8 +43,10 @@ class Statement {
     static constexpr std::size_t max_limits = 10'000;
     static constexpr std::size_t max_goals = 8;
 
-    /// Throws std::invalid_argument if an output or a count is out of range.
-    Statement(std::size_t output_count, std::vector<Goal> goals, std::vector<Limit> limits);
+    /// Throws std::invalid_argument if an output or a count is out of range. `further` are outputs
+    /// that a method will put limits on.
+    Statement(std::size_t output_count, std::vector<Goal> goals, std::vector<Limit> limits,
+              std::vector<std::size_t> further = {});
 
     std::size_t output_count() const { return output_count_; }
     std::size_t goal_count() const { return goals_.size(); }
@@ -91,8 +93,11 @@ class Statement {
     /// The sum over the broken limits of weight x excess.
     double violation(std::span<const double> outputs, std::span<const double> weights) const;
 
+    /// Whether none is missing of the outputs that it names.
+    bool can_judge(std::span<const double> outputs) const;
+
+    /// For outputs that it can judge.
     Score score(std::span<const double> outputs) const {
-        if (!all_finite(outputs)) return {0, 0};
         for (std::size_t j = 0; j < limits_.size(); ++j) {
             if (const double over = excess(j, outputs); over > 0) {
                 return {static_cast<int>(j) + 1, over};
@@ -110,6 +115,7 @@ class Statement {
     std::size_t output_count_;
     std::vector<Goal> goals_;
     std::vector<Limit> limits_;
+    std::vector<std::size_t> further_;
     Convolution convolution_;
 };
 

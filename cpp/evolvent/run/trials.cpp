@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cmath>
 #include <stdexcept>
 
 #include "evolvent/run/hash.hpp"
 
 namespace evolvent {
 
-Trials::Trials(std::size_t parameters, std::size_t outputs)
-    : parameter_count_(parameters), output_count_(outputs) {
+Trials::Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision)
+    : parameter_count_(parameters), output_count_(outputs), present_revision_(revision) {
     if (parameters == 0 || outputs == 0) {
         throw std::invalid_argument("a model needs at least one parameter and one output");
     }
@@ -18,35 +19,37 @@ Trials::Trials(std::size_t parameters, std::size_t outputs)
     }
 }
 
-TrialId Trials::find(std::span<const double> x) const {
-    const auto is_it = [&](TrialId trial) { return std::ranges::equal(this->x(trial), x); };
-    return index_.find(quick_hash(x), is_it).value_or(no_trial);
-}
-
-TrialId Trials::add(std::span<const double> x, std::span<const double> outputs, double duration) {
-    const TrialId stored = find(x);
-    return stored != no_trial ? stored : add_new(x, outputs, duration);
-}
-
-TrialId Trials::add_new(std::span<const double> x, std::span<const double> outputs,
-                        double duration) {
-    assert(find(x) == no_trial);
+TrialId Trials::add(std::span<const double> x, std::span<const double> outputs,
+                    const Record& record, bool repeat) {
     assert(x.size() == parameter_count_ && outputs.size() == output_count_);
+    assert(repeat == (find(x) != no_trial));
     const TrialId trial = size();
     if (trial == index_.capacity()) reindex(std::size_t{trial} + 1);
+    unsigned flags = record.failed ? failed_flag : 0U;
+    if (!record.failed && !all_finite(outputs)) flags |= incomplete_flag;
+    if (record.stale) flags |= stale_flag;
+    if (repeat) flags |= repeat_flag;
+    // An older model's result is no answer to a pending trial.
+    const TrialNumber number =
+        record.stale ? pending_.take(record.number) : pending_.finish(x, record.number);
     append(x_, x);
     append(outputs_, outputs);
-    append(durations_, duration);
-    append(failed_, all_finite(outputs) ? 0 : 1);
+    append(entries_, {record.duration, number, record.revision});
+    append(flags_, static_cast<std::uint8_t>(flags));
+    all_flags_ |= flags;
     index_.add(quick_hash(x), trial);
     return trial;
 }
 
 std::uint64_t Trials::fingerprint(TrialId count) const {
     std::uint64_t hash = hash_of(std::span(x_).first(count * parameter_count_));
-    // A NaN's bits may change on the way through a file, so a failure counts as just that.
     for (TrialId trial = 0; trial < count; ++trial) {
-        hash = failed(trial) ? mix(hash, trial) : hash_of(outputs(trial), hash);
+        if (flags_[trial] != 0) hash = mix(mix(hash, trial), flags_[trial]);
+        if (failed(trial)) continue;
+        // A NaN's bits may change on the way through a file, so a gap counts as just that.
+        for (const double& value : outputs(trial)) {
+            hash = std::isfinite(value) ? hash_of({&value, 1}, hash) : mix(hash, trial);
+        }
     }
     return hash;
 }
@@ -59,8 +62,8 @@ void Trials::expect(std::uint64_t more) {
     const std::size_t all = size() + more;
     x_.reserve(all * parameter_count_);
     outputs_.reserve(all * output_count_);
-    durations_.reserve(all);
-    failed_.reserve(all);
+    entries_.reserve(all);
+    flags_.reserve(all);
     if (all > index_.capacity()) reindex(all);
 }
 

@@ -14,17 +14,41 @@ Description = dict[str, Any]
 
 def describe(model: Model, before: Description | None = None) -> Description:
     """Refuses a model for which the trials made under `before` would mean something else."""
-    parameters = [{"name": name, **_described(each)} for name, each in model.parameters.items()]
-    if before is not None:
-        _check_names(
-            "parameters", [each["name"] for each in before["parameters"]], [*model.parameters]
-        )
-        _check_names("outputs", before["outputs"], [*model.outputs])
-        for old, new in zip(before["parameters"], parameters, strict=True):
-            _check_kind(old, new)
-            if new["kind"] == "label":
-                new["labels"] = _merged_labels(old, new)
-    return {"parameters": parameters, "outputs": list(model.outputs)}
+    parameters = [
+        {"name": name, **_described(each), **_was(each)} for name, each in model.parameters.items()
+    ]
+    now = {"parameters": parameters, "outputs": list(model.outputs)}
+    return remembering(now, before or {"parameters": []})
+
+
+def remembering(now: Description, other: Description) -> Description:
+    """With the labels and parameters that only the other has, after its own."""
+    known = {each["name"]: each for each in (*other["parameters"], *other.get("dropped", []))}
+
+    def joined(parameters: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [_joined(known.pop(each["name"], None), dict(each)) for each in parameters]
+
+    parameters, dropped = joined(now["parameters"]), joined(now.get("dropped", []))
+    dropped += map(_as_dropped, known.values())
+    description = {"parameters": parameters, "outputs": now["outputs"]}
+    return {**description, "dropped": dropped} if dropped else description
+
+
+def region(description: Description) -> list[dict[str, Any]]:
+    """The parameters, with nothing of their past."""
+    return [
+        {key: value for key, value in each.items() if key != "was"}
+        for each in description["parameters"]
+    ]
+
+
+def _as_dropped(described: dict[str, Any]) -> dict[str, Any]:
+    """The model is taken to go on with its one value if it was fixed, or else with its `was`."""
+    parameter = _parameter(described)
+    if parameter.low < parameter.high:
+        return described
+    value = parameter.values[0] if isinstance(parameter, Choice) else parameter.low
+    return {**described, "was": value}
 
 
 def outline(description: Description) -> Model:
@@ -90,15 +114,6 @@ def _parameter(described: dict[str, Any]) -> Parameter:
     return Real(bounds.low, bounds.high, log=described["log"])
 
 
-def _check_names(kind: str, stored: list[str], given: list[str]) -> None:
-    if stored != given:
-        order = ", in that order" * (sorted(stored) == sorted(given))
-        raise ValueError(
-            f"its trials have the {kind} {', '.join(stored)}{order}, "
-            f"and this model has {', '.join(given)}"
-        )
-
-
 def _check_kind(old: dict[str, Any], new: dict[str, Any]) -> None:
     kinds = old["kind"], new["kind"]
     if kinds[0] == kinds[1]:
@@ -108,16 +123,25 @@ def _check_kind(old: dict[str, Any], new: dict[str, Any]) -> None:
     if "label" in kinds or not fixed:
         raise ValueError(
             f"parameter {new['name']!r} is of kind {kinds[0]} in its trials, "
-            f"and of kind {kinds[1]} in this model"
+            f"and of kind {kinds[1]} in this model; keep to that kind, or use another file"
         )
 
 
-def _merged_labels(old: dict[str, Any], new: dict[str, Any]) -> list[Any]:
-    """Trials hold a label's place, so the list may change only at its end."""
-    shorter, longer = sorted((old["labels"], new["labels"]), key=len)
-    if longer[: len(shorter)] != shorter:
-        raise ValueError(
-            f"parameter {new['name']!r} has the labels {old['labels']} in its trials, "
-            "and may gain or lose labels only at the end of that list"
-        )
-    return list(longer)
+def _was(parameter: Parameter) -> dict[str, Any]:
+    if (was := parameter.was) is None:
+        return {}
+    if not (isinstance(parameter, Choice) and labelled(parameter)):
+        return {"was": was if isinstance(was, int) else float(was)}
+    listed = dict(zip(parameter.values, plain_labels(parameter), strict=True))
+    return {"was": listed.get(was, _plain_label(was))}
+
+
+def _joined(old: dict[str, Any] | None, new: dict[str, Any]) -> dict[str, Any]:
+    if old is not None:
+        _check_kind(old, new)
+        if "was" in old:
+            new.setdefault("was", old["was"])
+    if new["kind"] == "label":
+        was = [new["was"]] if "was" in new else []
+        new["labels"] = list(dict.fromkeys([*new["labels"], *(old or new)["labels"], *was]))
+    return new

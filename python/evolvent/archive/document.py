@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -10,15 +10,17 @@ import numpy as np
 
 from evolvent.archive import rows
 from evolvent.archive.archive import Archive
+from evolvent.archive.records import Records
 from evolvent.archive.tables import label_place
 from evolvent.formats.nested import parse_json
 from evolvent.formats.text import read_text
-from evolvent.model.evaluator import Batch, storable
+from evolvent.model.evaluator import NO_NOTE, Note, storable
 from evolvent.model.model import Model
+from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import Choice, labelled
 from evolvent.support import checks
 
-FORMAT = 1
+FORMAT = 2
 MOST_BYTES = 2**30  # some three million trials
 
 _LAYOUT = "it must have a list of 'trials', each with 'parameters' and 'outputs' by name"
@@ -49,6 +51,7 @@ def outline_of(archive: Archive) -> dict[str, Any]:
             {"number": each.number, "parameters": archive.by_name(np.array(each.x))}
             for each in archive.pending()
         ],
+        "revision": archive.history.present,
     }
 
 
@@ -57,22 +60,24 @@ def write_document(archive: Archive, file: TextIO) -> None:
     trials = archive.since(0)
     columns = archive.parameter_columns(trials.x)
     file.write(as_json(outline_of(archive)).removesuffix("\n}") + ',\n  "trials": [')
-    for place, (number, *design) in enumerate(
-        zip(archive.numbers(), *columns.values(), strict=True)
-    ):
+    for place, (number, *design) in enumerate(zip(trials.numbers, *columns.values(), strict=True)):
         trial = {
             "number": number,
             "parameters": dict(zip(columns, design, strict=True)),
             "outputs": dict(zip(archive.model.outputs, trials.outputs[place], strict=True)),
-            "state": "failed" if place in trials.reasons else "finished",
-            "reason": trials.reasons.get(place),
+            "state": "failed" if trials.failed[place] else "finished",
+            "reason": trials.note(place).reason or None,
             "duration": trials.durations[place],
+            "revision": trials.revisions[place],
+            "stale": trials.stale[place],
+            "folder": trials.note(place).folder or None,
+            "job": trials.note(place).job or None,
         }
         file.write(f"{',' * bool(place)}\n    {as_json(trial, None)}")
     file.write("\n  ]\n}\n")
 
 
-def read_document(model: Model, path: Path) -> Batch:
+def read_document(model: Model, path: Path) -> Records:
     try:
         return _batch(model, _listed_trials(parse_json(read_text(path, MOST_BYTES))))
     except ValueError as error:
@@ -94,7 +99,7 @@ def _listed_trials(document: Any) -> list[dict[str, Any]]:
     return listed
 
 
-def _batch(model: Model, listed: list[dict[str, Any]]) -> Batch:
+def _batch(model: Model, listed: list[dict[str, Any]]) -> Records:
     designs = [each["parameters"] for each in listed]
     for name, parameter in model.parameters.items():
         if isinstance(parameter, Choice) and labelled(parameter):
@@ -103,10 +108,17 @@ def _batch(model: Model, listed: list[dict[str, Any]]) -> Batch:
     outputs = [{name: _or_nan(value) for name, value in each["outputs"].items()} for each in listed]
     batch = rows.trials(model, designs, outputs)
     batch.durations = np.array([_duration(each.get("duration")) for each in listed])
-    batch.reasons = {
-        i: storable(str(each["reason"])) for i, each in enumerate(listed) if each.get("reason")
-    }
-    return batch
+    failed = have_failed(batch.outputs)
+    for row, each in enumerate(listed):
+        # Only format 2 says whether a trial is stale, and only there can a finished one lack outputs.
+        if "stale" in each and each.get("state") == "finished":
+            failed[row] = not np.isfinite(batch.outputs[row]).any()
+        failed[row] |= each.get("state") == "failed"
+        reason, folder, job = (storable(str(each.get(key) or "")) for key in asdict(NO_NOTE))
+        if (note := Note(reason if failed[row] else "", folder, job)) != NO_NOTE:
+            batch.notes[row] = note
+    stale = np.array([each.get("stale") is True for each in listed], dtype=bool)
+    return replace(Records.of(batch), failed=failed, stale=stale)
 
 
 def _duration(value: Any) -> float:

@@ -1,53 +1,48 @@
-"""The SQLite file of a study. All of the project's SQL is here."""
+"""Reads and writes the rows of a study file, in the terms in which they are stored."""
 
-import errno
 import json
 import os
 import sqlite3
-import time
 import uuid
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from contextlib import closing, contextmanager
+from dataclasses import asdict, astuple, dataclass
 from functools import cache
-from pathlib import Path, PurePath
+from itertools import repeat
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evolvent import _core
+from evolvent.archive import schema
+from evolvent.archive.connection import APPLICATION_ID, Connection, no_study
 from evolvent.archive.description import Description
-from evolvent.archive.records import Pending, RunEntry, Snapshot
-from evolvent.model.evaluator import Batch
+from evolvent.archive.layouts import Layout
+from evolvent.archive.records import Pending, Records, RunEntry, Snapshot
+from evolvent.archive.revisions import History, Revision
+from evolvent.model.evaluator import Note
 from evolvent.statement.stop import Stop
+from evolvent.support.arrays import Floats
 
-FORMAT = 1
-APPLICATION_ID = int.from_bytes(b"EVOL")
-
-_TABLES = (
-    "study (id TEXT NOT NULL, model TEXT NOT NULL)",
-    "trials (place INTEGER PRIMARY KEY, number INTEGER NOT NULL, x BLOB NOT NULL,"
-    " outputs BLOB NOT NULL, duration REAL, state TEXT NOT NULL, reason TEXT)",
-    "pending (number INTEGER PRIMARY KEY, x BLOB NOT NULL, by_hand INTEGER NOT NULL)",
-    "runs (place INTEGER PRIMARY KEY, kind TEXT NOT NULL, request TEXT NOT NULL,"
-    " stop TEXT NOT NULL, sources TEXT NOT NULL, began TEXT NOT NULL, cumulative INTEGER NOT NULL,"
-    " first INTEGER NOT NULL, trials INTEGER NOT NULL, seconds REAL NOT NULL,"
-    " stop_reason TEXT NOT NULL)",
-    "snapshot (stamp TEXT NOT NULL, build INTEGER NOT NULL, search TEXT NOT NULL,"
-    " origin TEXT NOT NULL, state BLOB NOT NULL)",
-)
-_FLOAT = np.dtype("<f8")
+FLOAT = np.dtype("<f8")
 
 # Trials are read so many at a time, for the writer has to wait while a read lasts.
 _CHUNK = 50_000
 # So many rows stay in the processor's cache while they are turned into columns.
 _HANDFUL = 500
-# How long to wait for another connection's transaction, in seconds.
-_PATIENCE = 120.0
+_LARGEST_NUMBER = 2**32 - 2
+
+
+@dataclass(frozen=True)
+class Context:
+    """What gives stored trials their meaning."""
+
+    model: Description
+    layouts: list[Layout]
+    history: History
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ class Head:
     """All but the trials and the snapshot's state, as of one moment."""
 
     id: str
-    model: Description
+    context: Context
     trial_count: int
     pending: list[Pending]
     runs: list[RunEntry]
@@ -63,123 +58,176 @@ class Head:
 
 
 class StudyFile:
-    """An open study. It uses a rollback journal, since a write-ahead log fails on network disks
-    and would leave finished trials in a second file after a kill."""
+    """Read its head first. An older format is read as the present one, until `changing`."""
 
-    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
-        self._path = path
-        self._connection = connection
+    def __init__(self, connection: Connection, *, relative_folders: bool = True) -> None:
+        self.connection = connection
+        self._execute = connection.execute
+        self._folder = connection.path.parent
+        self._near = f"{self._folder}{os.sep}" * relative_folders
+        self._format = schema.FORMAT
+        self._stretches: list[tuple[int, int]] = []
 
-    def create_if_empty(self, model: Description) -> None:
+    def create_if_empty(self, model: Description, identity: str = "") -> None:
         # A read comes first: it undoes a creation that was cut short, and refuses other files.
         self._execute("PRAGMA schema_version")
-        if self._path.stat().st_size > 0:
+        if self.connection.path.stat().st_size > 0:
             return
-        with self.transaction():
+        with self.connection.transaction():
             if not self._execute("SELECT 1 FROM sqlite_master"):
-                self._execute(f"PRAGMA application_id = {APPLICATION_ID}")
-                self._execute(f"PRAGMA user_version = {FORMAT}")
-                for table in _TABLES:
-                    self._execute(f"CREATE TABLE {table}")
-                self._execute(
-                    "INSERT INTO study VALUES (?, ?)", uuid.uuid4().hex, json.dumps(model)
-                )
-
-    def prepare_to_write(self) -> None:
-        # SQLite opens a protected file without a word, and would refuse only a trial that is paid.
-        self._execute("DELETE FROM pending WHERE 0")
-        # A database browser may have turned on a write-ahead log, which stays with the file. That
-        # cannot be undone while the browser has it open, and a commit is safe even so.
-        with suppress(sqlite3.OperationalError):
-            self._connection.execute("PRAGMA journal_mode = DELETE").fetchall()
-
-    @contextmanager
-    def transaction(self, kind: str = "IMMEDIATE") -> Iterator[None]:
-        try:
-            self._execute(f"BEGIN {kind}")
-            yield
-            self._execute("COMMIT")
-        finally:
-            self._connection.rollback()
+                schema.create(self.connection, identity or uuid.uuid4().hex, model)
 
     def read_head(self) -> Head:
-        with self.transaction("DEFERRED"):
-            self._check_format()
-            try:
-                return self._head()
-            except (ValueError, TypeError) as error:
-                raise sqlite3.DatabaseError(str(error)) from error
+        with self.connection.transaction("DEFERRED"):
+            self.check_format()
+            # SQLite itself notices only when whole pages are gone, and reads zeros for the rest.
+            [(page,)] = self._execute("PRAGMA page_size")
+            if self.connection.path.stat().st_size % page:
+                raise sqlite3.DatabaseError("it is cut short")
+            return self._head()
 
-    def _check_format(self) -> None:
+    def check_format(self) -> None:
         if self._execute("PRAGMA application_id") != [(APPLICATION_ID,)]:
-            raise _no_study(self._path)
-        [(version,)] = self._execute("PRAGMA user_version")
-        if version > FORMAT:
+            raise no_study(self.connection.path)
+        [(self._format,)] = self._execute("PRAGMA user_version")
+        if self._format > schema.FORMAT:
             raise ValueError(
-                f"{self._path} has format {version}, and this version reads up to {FORMAT}; "
-                "upgrade evolvent"
+                f"{self.connection.path} has format {self._format}, and this version reads up to "
+                f"{schema.FORMAT}; upgrade evolvent"
             )
 
     def _head(self) -> Head:
-        [(identity, model)] = self._execute("SELECT id, model FROM study")
-        [(count,)] = self._execute("SELECT coalesce(max(place) + 1, 0) FROM trials")
-        pending = [
-            Pending(number, tuple(np.frombuffer(x, _FLOAT).tolist()), bool(by_hand))
-            for number, x, by_hand in self._execute("SELECT * FROM pending ORDER BY number")
+        with _as_damage():
+            [(count,)] = self._execute("SELECT coalesce(max(place) + 1, 0) FROM trials")
+            pending, runs = self.read_pending(), self.read_runs()
+            identity, context = self.read_context(runs, empty=not (count or pending))
+            [(stamp,)] = self._execute("SELECT coalesce(max(stamp), '') FROM snapshot")
+        return Head(identity, context, count, pending, runs, stamp)
+
+    def read_pending(self) -> list[Pending]:
+        layout = self._since_2("layout", "0")
+        rows = self._execute(f"SELECT number, x, by_hand, {layout} FROM pending ORDER BY number")
+        return [
+            Pending(number, tuple(np.frombuffer(x, FLOAT).tolist()), bool(by_hand), layout)
+            for number, x, by_hand, layout in rows
         ]
-        runs = [_run(*row) for row in self._execute("SELECT * FROM runs ORDER BY place")]
-        [(stamp,)] = self._execute("SELECT coalesce(max(stamp), '') FROM snapshot")
-        return Head(identity, json.loads(model), count, pending, runs, stamp)
+
+    def read_runs(self) -> list[RunEntry]:
+        return [run_of(*row) for row in self._execute("SELECT * FROM runs ORDER BY place")]
+
+    def read_context(self, runs: list[RunEntry], *, empty: bool = False) -> tuple[str, Context]:
+        """With the study's identity."""
+        revision = self._since_2("revision", "1")
+        [(identity, text, present)] = self._execute(f"SELECT id, model, {revision} FROM study")
+        model = json.loads(text)
+        if self._format == 1:
+            history, self._stretches = schema.history_of_1(runs, model["outputs"])
+            return identity, Context(model, [] if empty else [Layout.of(model)], history)
+        stored = self._execute("SELECT * FROM layouts ORDER BY number")
+        revisions = {
+            number: Revision(dict(json.loads(sources)), previous, same_as)
+            for number, sources, previous, same_as in self._execute(
+                "SELECT * FROM revisions ORDER BY number"
+            )
+        }
+        named = {present, *(each.previous or 1 for each in revisions.values())}
+        if list(revisions) != list(range(1, len(revisions) + 1)) or not named <= revisions.keys():
+            raise ValueError("a revision is missing")
+        layouts = [Layout(*map(json.loads, row[1:])) for row in stored]
+        return identity, Context(model, layouts, History(revisions, present))
+
+    def _since_2(self, column: str, before: str) -> str:
+        return before if self._format == 1 else column
 
     def read_trials(
-        self, first: int, last: int, widths: tuple[int, int]
-    ) -> Iterator[tuple[Sequence[int], Batch]]:
-        """Numbers and trials, a chunk at a time. Stored trials never change, so chunks agree."""
+        self, first: int, last: int, layouts: Sequence[Layout]
+    ) -> Iterator[tuple[int, Records]]:
+        """In order, each lot with the layout that it has. None is marked as stale."""
         for start in range(first, last, _CHUNK):
-            yield self._read_chunk(start, min(start + _CHUNK, last), widths)
+            end = min(start + _CHUNK, last)
+            with _as_damage():
+                lots = list(self._read_chunk(start, end, layouts))
+            yield from lots
 
     def _read_chunk(
-        self, first: int, last: int, widths: tuple[int, int]
-    ) -> tuple[Sequence[int], Batch]:
-        cursor = self._cursor(
-            "SELECT number, x, outputs, duration FROM trials"
+        self, first: int, last: int, layouts: Sequence[Layout]
+    ) -> Iterator[tuple[int, Records]]:
+        changes = [(first, 0)]
+        if len(layouts) > 1:
+            changes = self._execute(
+                "SELECT place, layout FROM (SELECT place, layout, lag(layout) OVER (ORDER BY place)"
+                " AS before FROM trials WHERE place >= ? AND place < ?) WHERE before IS NOT layout",
+                *(first, last),
+            )
+        if not changes or changes[0][0] != first:
+            raise ValueError("some trials are missing")
+        ends = [place for place, _ in changes[1:]]
+        for (start, layout), end in zip(changes, [*ends, last], strict=True):
+            yield layout, self._read_lot(start, end, layouts[layout])
+
+    def _read_lot(self, first: int, last: int, layout: Layout) -> Records:
+        revision = self._since_2("revision", "1")
+        count, widths = last - first, (len(layout.parameters), len(layout.outputs))
+        cursor = self.connection.cursor(
+            f"SELECT number, x, outputs, duration, {revision} FROM trials"
             " WHERE place >= ? AND place < ? AND length(x) = ? AND length(outputs) = ?"
-            " ORDER BY place",
-            *(first, last),
-            *(width * _FLOAT.itemsize for width in widths),
+            " AND number BETWEEN 1 AND ? ORDER BY place",
+            *(first, last, *(width * FLOAT.itemsize for width in widths), _LARGEST_NUMBER),
         )
-        numbers, x_bytes, output_bytes = array("q"), bytearray(), bytearray()
+        numbers, makers, x_bytes, output_bytes = array("q"), array("q"), bytearray(), bytearray()
         seconds: list[float | None] = []
-        try:
-            with closing(cursor):
-                while rows := cursor.fetchmany(_HANDFUL):
-                    named, points, answers, lasted = zip(*rows, strict=True)
-                    numbers.extend(named)
-                    x_bytes.extend(b"".join(points))
-                    output_bytes.extend(b"".join(answers))
-                    seconds.extend(lasted)
-            x = np.frombuffer(x_bytes, _FLOAT).reshape(last - first, widths[0])
-            outputs = np.frombuffer(output_bytes, _FLOAT).reshape(last - first, widths[1])
-            durations = np.array(seconds, np.float64)
-        except (ValueError, TypeError) as error:
-            raise sqlite3.DatabaseError("some trials are missing or cut short") from error
-        reasons = {} if np.isfinite(outputs).all() else self._read_reasons(first, last)
-        return numbers, Batch(x, outputs, durations, reasons)
-
-    def _read_reasons(self, first: int, last: int) -> dict[int, str]:
-        query = (
-            "SELECT place - ?1, reason FROM trials"
-            " WHERE place >= ?1 AND place < ?2 AND typeof(reason) = 'text'"
+        with closing(cursor):
+            while rows := cursor.fetchmany(_HANDFUL):
+                named, points, answers, lasted, made = zip(*rows, strict=True)
+                numbers.extend(named)
+                makers.extend(made)
+                x_bytes.extend(b"".join(points))
+                output_bytes.extend(b"".join(answers))
+                seconds.extend(lasted)
+        if len(numbers) < count:
+            raise ValueError("some trials are missing or cut short")
+        revisions = np.array(makers, np.int64)
+        if self._format == 1:
+            for start, number in self._stretches:
+                revisions[max(start - first, 0) :] = number
+        notes, failed = self._read_notes(first, last), np.zeros(count, dtype=bool)
+        failed[[row for row, note in notes.items() if note.reason]] = True
+        return Records(
+            np.array(numbers, np.int64),
+            np.frombuffer(x_bytes, FLOAT).reshape(count, widths[0]),
+            np.frombuffer(output_bytes, FLOAT).reshape(count, widths[1]),
+            np.array(seconds, np.float64),
+            failed,
+            np.zeros(count, dtype=bool),
+            revisions,
+            notes,
         )
-        return dict(self._execute(query, first, last))
 
-    def follows(self, store: _core.Trials) -> bool:
-        """Whether the file's last trial, if any, has the same place in that store."""
-        last = self._execute("SELECT place, x FROM trials ORDER BY place DESC LIMIT 1")
-        return all(
-            place < len(store) and store.x(place, place + 1).astype(_FLOAT).tobytes() == x
-            for place, x in last
+    def _read_notes(self, first: int, last: int) -> dict[int, Note]:
+        folder, job = self._since_2("folder", "NULL"), self._since_2("job", "NULL")
+        rows = self._execute(
+            f"SELECT place, state, reason, {folder}, {job} FROM trials WHERE place >= ?"
+            f" AND place < ? AND (state = 'failed' OR coalesce({folder}, {job}) IS NOT NULL)",
+            *(first, last),
         )
+        notes = {}
+        for place, state, reason, folder, job in rows:
+            reason = str(reason or "it failed") * (state == "failed")
+            folder = schema.folder_in(reason) if self._format == 1 else os.fsdecode(folder or "")
+            notes[place - first] = Note(reason, folder and str(self._folder / folder), job or "")
+        return notes
+
+    def last_trial(self) -> tuple[int, bytes]:
+        """Its place, which is -1 if there is none, and its design."""
+        rows = self._execute("SELECT place, x FROM trials ORDER BY place DESC LIMIT 1")
+        return rows[0] if rows else (-1, b"")
+
+    def designs_from(self, first: int) -> dict[int, bytes]:
+        """By the trials' numbers."""
+        return dict(self._execute("SELECT number, x FROM trials WHERE place >= ?", first))
+
+    def first_place(self) -> int:
+        return int(self._execute("SELECT coalesce(min(place), 0) FROM trials")[0][0])
 
     def read_snapshot(self, search: str) -> Snapshot | None:
         rows = self._execute(
@@ -190,51 +238,104 @@ class StudyFile:
             return Snapshot(search, start and tuple(start), state)
         return None
 
-    def clear(self, identity: str) -> None:
-        """For a rewrite. The new identity tells others that what they have read is void."""
-        for table in ("trials", "runs", "snapshot"):
-            self._execute(f"DELETE FROM {table}")
+    @contextmanager
+    def changing(self, patience: float | None = None) -> Iterator[None]:
+        """One transaction, for all that follows. It takes in the migration of an older format."""
+        with self.connection.transaction(patience=patience):
+            if self._execute("PRAGMA user_version") == [(1,)]:
+                self._format = 1
+                context = self._head().context
+                schema.migrate_from_1(self.connection, self._stretches)
+                self.write_context(context)
+            self._format = schema.FORMAT
+            yield
+
+    def renew(self) -> str:
+        """For a change of stored trials. The new identity tells others that theirs are void."""
+        identity = uuid.uuid4().hex
+        self._execute("DELETE FROM snapshot")
         self._execute("UPDATE study SET id = ?", identity)
+        return identity
 
-    def write_model(self, model: Description) -> None:
-        self._execute("UPDATE study SET model = ?1 WHERE model != ?1", json.dumps(model))
+    def write_context(self, context: Context) -> None:
+        history = context.history
+        self._execute(
+            "UPDATE study SET model = ?, revision = ?", json.dumps(context.model), history.present
+        )
+        self.connection.execute_many(
+            "REPLACE INTO layouts VALUES (?, ?, ?, ?, ?)",
+            ((n, *map(json.dumps, astuple(each))) for n, each in enumerate(context.layouts)),
+        )
+        self.connection.execute_many(
+            "REPLACE INTO revisions VALUES (?, ?, ?, ?)",
+            (
+                (number, json.dumps(each.sources), each.previous, each.same_as)
+                for number, each in history.revisions.items()
+            ),
+        )
 
-    def write_trials(self, first: int, numbers: Sequence[int], batch: Batch) -> None:
-        places = range(first, first + len(batch))
+    def write_trials(self, first: int, layout: int, records: Records) -> None:
         rows = zip(
-            places,
-            numbers,
-            _blobs(batch.x),
-            _blobs(batch.outputs),
-            batch.durations.tolist(),
-            strict=True,
+            range(first, first + len(records)),
+            records.numbers.tolist(),
+            _blobs(records.x),
+            _blobs(records.outputs),
+            records.durations.tolist(),
+            repeat(layout),
+            records.revisions.tolist(),
         )
         # Ctrl-C may fall between a commit and the note of it, and then these come again.
-        self._connection.executemany(
-            "REPLACE INTO trials VALUES (?, ?, ?, ?, ?, 'finished', NULL)", rows
+        self.connection.execute_many(
+            "REPLACE INTO trials VALUES (?, ?, ?, ?, ?, 'finished', NULL, ?, ?, NULL, NULL)", rows
         )
-        self._connection.executemany(
-            "UPDATE trials SET state = 'failed', reason = ? WHERE place = ?",
-            ((reason, first + row) for row, reason in batch.reasons.items()),
+        self.connection.execute_many(
+            "UPDATE trials SET state = ?, reason = ?, folder = ?, job = ? WHERE place = ?",
+            ((*self._stored(note), first + row) for row, note in records.notes.items()),
         )
 
-    def write_pending(self, pending: Iterable[Pending]) -> None:
+    def _stored(self, note: Note) -> tuple[object, ...]:
+        """A folder beside the study counts from there, so that the two can move together."""
+        folder: str | bytes = note.folder.removeprefix(self._near)
+        if not str(folder).isprintable():
+            folder = os.fsencode(folder)  # a name need not be valid Unicode
+        state = "failed" if note.reason else "finished"
+        return state, note.reason or None, folder or None, note.job or None
+
+    def remove_trials(self, places: Sequence[int]) -> None:
+        """Those after them move up. `places` rise."""
+        self.connection.execute_many("DELETE FROM trials WHERE place = ?", zip(places))
+        # Through negative places, since SQLite may update rows in any order.
+        stretches = zip(places, [*places[1:], 2**62], strict=True)
+        self.connection.execute_many(
+            "UPDATE trials SET place = ? - place WHERE place > ? AND place < ?",
+            ((gone, after, before) for gone, (after, before) in enumerate(stretches)),
+        )
+        self._execute("UPDATE trials SET place = -1 - place WHERE place < 0")
+
+    def write_pending(self, pending: Iterable[Pending], revision: int) -> None:
         self._execute("DELETE FROM pending")
-        rows = ((each.number, np.array(each.x, _FLOAT).tobytes(), each.by_hand) for each in pending)
-        self._connection.executemany("INSERT INTO pending VALUES (?, ?, ?)", rows)
-
-    def write_run(self, place: int, run: RunEntry) -> None:
-        self._execute(
-            "REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            *(
-                place,
-                run.kind,
-                json.dumps(run.request),
-                json.dumps(asdict(run.stop)),
-                json.dumps(run.sources),
+        self.connection.execute_many(
+            "INSERT INTO pending VALUES (?, ?, ?, ?, ?, NULL, NULL)",
+            (
+                (
+                    each.number,
+                    np.array(each.x, FLOAT).tobytes(),
+                    each.by_hand,
+                    each.layout,
+                    revision,
+                )
+                for each in pending
             ),
-            *(run.began, run.cumulative, run.first, run.trials, run.seconds, run.stop_reason),
         )
+
+    def write_runs(self, runs: Sequence[RunEntry], first: int = 0) -> None:
+        for place, run in list(enumerate(runs))[first:]:
+            asked = map(json.dumps, (run.request, asdict(run.stop), run.sources))
+            self._execute(
+                "REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                *(place, run.kind, *asked, run.began, run.cumulative, run.first, run.trials),
+                *(run.seconds, run.stop_reason, json.dumps(run.outcome)),
+            )
 
     def write_snapshot(self, snapshot: Snapshot) -> str:
         """Returns a stamp by which this write can be told from any other."""
@@ -246,120 +347,26 @@ class StudyFile:
         )
         return stamp
 
-    def _execute(self, statement: str, *values: object) -> list[Any]:
-        return self._cursor(statement, *values).fetchall()
-
-    def _cursor(self, statement: str, *values: object) -> sqlite3.Cursor:
-        """Waits for other connections in short spells, so that Ctrl-C gets through."""
-        deadline = time.monotonic() + _PATIENCE
-        while True:
-            try:
-                return self._connection.execute(statement, values)
-            except sqlite3.OperationalError as error:
-                if not is_busy(error) or time.monotonic() > deadline:
-                    raise
-
 
 @contextmanager
-def opened(path: Path, *, create: bool = False) -> Iterator[StudyFile]:
-    if path.is_dir():
-        raise ValueError(f"{path} is a folder; a study is one file")
-    if not path.exists() and not (create and path.parent.is_dir()):
-        missing = f"folder {path.parent} to keep the study in" if create else f"study {path}"
-        raise ValueError(f"there is no {missing}")
-    if path.with_name(f"{path.name}-wal").exists() and path.exists():
-        # Merely opening another program's database would move its log into it.
-        with path.open("rb") as header:
-            if header.read(72)[68:] != APPLICATION_ID.to_bytes(4):
-                raise _no_study(path)
-    with plain_errors(path):
-        address = _address(path, "rwc" if create else "rw")
-        connection = sqlite3.connect(address, uri=True, timeout=0.1, isolation_level=None)
-    with closing(connection):
-        file = StudyFile(path, connection)
-        with plain_errors(path):
-            # A commit is the removal of the journal, which only EXTRA makes sure of.
-            file._execute("PRAGMA synchronous = EXTRA")
-            # On macOS a plain fsync leaves the data in the drive's cache.
-            file._execute("PRAGMA fullfsync = ON")
-            file._execute("PRAGMA trusted_schema = OFF")
-        yield file
-
-
-def _address(path: PurePath, mode: str) -> str:
-    """`as_uri` would make a host of the server in a Windows share, and SQLite refuses hosts."""
-    return f"file:{quote(os.fsencode(path), safe='')}?mode={mode}"
-
-
-def is_busy(error: sqlite3.OperationalError) -> bool:
-    return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
-
-
-@contextmanager
-def plain_errors(path: Path) -> Iterator[None]:
-    """Puts SQLite's errors into words: ValueError if the file is at fault, OSError if the disk."""
+def _as_damage() -> Iterator[None]:
     try:
         yield
-    except sqlite3.DatabaseError as error:
-        exact = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT)
-        code = exact if exact in _DISK_FAULTS else exact & 0xFF
-        if code == sqlite3.SQLITE_NOTADB:
-            raise _no_study(path) from None
-        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
-            raise damaged(path, error) from error
-        number, cause = _DISK_FAULTS.get(code, (errno.EIO, f"{error}, perhaps from a full disk"))
-        words = f"cannot use {path}: {cause}. What it holds is safe; mend that, and run again"
-        raise OSError(number, words) from error
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        raise sqlite3.DatabaseError(str(error)) from error
 
 
-_NO_LOCKS = "its disk has no working file locks, as some network disks do not"
-_DISK_FAULTS = {
-    sqlite3.SQLITE_FULL: (errno.ENOSPC, "the disk is full"),
-    sqlite3.SQLITE_READONLY: (errno.EACCES, "it or its folder is read-only, or it has been moved"),
-    sqlite3.SQLITE_CANTOPEN: (errno.EACCES, "no file can be opened or made in its folder"),
-    # NFS without its lock service gives ENOLCK, which SQLite takes for a lock that is held.
-    sqlite3.SQLITE_BUSY: (errno.EBUSY, f"another program keeps it locked, or {_NO_LOCKS}"),
-    sqlite3.SQLITE_IOERR_LOCK: (errno.ENOLCK, _NO_LOCKS),
-    sqlite3.SQLITE_IOERR_RDLOCK: (errno.ENOLCK, _NO_LOCKS),
-}
-
-
-def is_study(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    try:
-        with opened(path.resolve()) as file, plain_errors(path):
-            return file._execute("PRAGMA application_id") == [(APPLICATION_ID,)]
-    except (OSError, ValueError):
-        return False
-
-
-def damaged(path: Path, cause: object) -> ValueError:
-    return ValueError(f"{path} is damaged ({cause}); use a backup, or another file")
-
-
-def _no_study(path: Path) -> ValueError:
-    return ValueError(f"{path} is not a study; it is left as it is, so name another file")
-
-
-def _run(
-    _: int,
-    kind: str,
-    request: str,
-    stop: str,
-    sources: str,
-    began: str,
-    cumulative: int,
-    *counts: Any,
-) -> RunEntry:
+def run_of(_: int, kind: str, request: str, stop: str, sources: str, *rest: Any) -> RunEntry:
+    began, cumulative, first, trials, seconds, stop_reason, *outcome = rest
     parsed = json.loads(request), Stop(**json.loads(stop)), json.loads(sources)
-    return RunEntry(kind, *parsed, began, bool(cumulative), *counts)
+    ended = first, trials, seconds, stop_reason, json.loads(outcome[0]) if outcome else {}
+    return RunEntry(kind, *parsed, began, bool(cumulative), *ended)
 
 
-def _blobs(rows: NDArray[np.float64]) -> Iterator[bytearray]:
-    packed = np.ascontiguousarray(rows, _FLOAT)
+def _blobs(rows: Floats) -> Iterator[bytearray]:
+    packed = np.ascontiguousarray(rows, FLOAT)
     # sqlite3 binds a bytearray at once, and for bytes it first looks for an adapter.
-    return map(bytearray, packed.view(f"V{packed.shape[1] * _FLOAT.itemsize}").ravel().tolist())
+    return map(bytearray, packed.view(f"V{packed.shape[1] * FLOAT.itemsize}").ravel().tolist())
 
 
 @cache

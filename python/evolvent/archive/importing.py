@@ -2,45 +2,74 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from evolvent.archive import document, rows, tables
 from evolvent.archive.archive import Archive
 from evolvent.archive.paths import as_path
-from evolvent.model.evaluator import Batch
+from evolvent.archive.records import Records
 from evolvent.model.model import Model
-from evolvent.model.outputs import have_failed
 
 
-def read_results(model: Model, x: Any, outputs: Any, reading: Mapping[str, Any]) -> Batch:
+def read_results(model: Model, x: Any, outputs: Any, reading: Mapping[str, Any]) -> Records:
     """From the arguments of `Study.add`."""
     if not isinstance(x, str | os.PathLike) or outputs is not None:
-        return rows.trials(model, x, outputs)
+        return Records.of(rows.trials(model, x, outputs))
     path = as_path("the table", x)
     if path.suffix.lower() == ".json":
         return document.read_document(model, path)
     return tables.read_trials(model, path, reading)
 
 
-def add_results(archive: Archive, batch: Batch) -> int:
+def add_results(archive: Archive, records: Records) -> int:
     with archive.writing(brief=True):
-        return record(archive, batch)
+        return record(archive, records)
 
 
-def record(archive: Archive, batch: Batch) -> int:
+def record(archive: Archive, records: Records) -> int:
     """Adds trials from outside, and counts the new ones. A design keeps its first result."""
     before = len(archive.store)
-    archive.add(batch)
-    places = archive.store.find(batch.x)
-    first = int(places.min(initial=before))
-    kept = archive.store.outputs(first)[places - first]
-    both_failed = have_failed(kept) & have_failed(batch.outputs)
-    differs = ~((kept == batch.outputs).all(axis=1) | both_failed)
+    places = _known(archive, records)
+    archive.add(records if (places < 0).all() else records.where(places < 0))
+    places = np.where(places < 0, archive.store.find(records.x), places)
+    compared = (places >= 0) & ~records.stale
+    stored = archive.since(first := int(places[compared].min(initial=before)))
+    rows, given = places[compared] - first, records.outputs[compared]
+    alike = (stored.outputs[rows] == given) | np.isnan(stored.outputs[rows]) | np.isnan(given)
+    failed = records.failed[compared]
+    differs = (stored.failed[rows] != failed) | ~(failed | alike.all(axis=1))
     if differs.any():
-        number, others = archive.numbers()[places[differs][0]], int(differs.sum()) - 1
+        number, others = stored.numbers[rows[differs][0]], int(differs.sum()) - 1
         also = f", as have {others:,} more" * bool(others)
         warnings.warn(
             f"trial {number} has other outputs already{also}; the first ones are kept", stacklevel=4
         )
     return len(archive.store) - before
+
+
+def _known(archive: Archive, records: Records) -> NDArray[np.int64]:
+    """For each row, the place of the trial that it is, by its number or as a copy; or else -1.
+
+    So an old table that comes in once more cannot pass for results of the present model.
+    """
+    store, places = archive.store, np.full(len(records), -1)
+    if records.numbers.any():
+        finished = {number: place for place, number in enumerate(store.numbers().tolist())}
+        return np.array([finished.get(number, -1) for number in records.numbers.tolist()])
+    if store.uniform and not records.stale.any() and np.isfinite(records.outputs).all():
+        return places
+    stored = {row: place for place, row in enumerate(_rows(archive.since(0)))}
+    waiting = {each.x for each in archive.pending()}
+    for row, (key, x) in enumerate(zip(_rows(records), records.x.tolist(), strict=True)):
+        if records.stale[row] or tuple(x) not in waiting:
+            places[row] = stored.get(key, -1)
+    return places
+
+
+def _rows(records: Records) -> Iterator[bytes]:
+    outputs = np.where(np.isfinite(records.outputs), records.outputs, np.inf)
+    return (row.tobytes() for row in np.column_stack([records.x, outputs, records.failed]))

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
-from evolvent.archive.file import is_busy
+from evolvent.archive.connection import is_busy
 
 # How long a writer waits its turn behind brief ones, such as many jobs that tell at once.
 PATIENCE = 60.0

@@ -1,7 +1,7 @@
 """Trials as the rows of a table, out and in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
 from evolvent.archive.description import plain_labels
+from evolvent.archive.records import TOLD, Records
 from evolvent.archive.rows import require_numbers, require_within
 from evolvent.formats.tables.table import Table, read_table
-from evolvent.model.evaluator import Batch, storable
+from evolvent.model.evaluator import Batch, Note, storable
 from evolvent.model.model import Model
 from evolvent.model.parameters import Choice, Parameter, labelled
 from evolvent.support import checks
@@ -28,6 +29,9 @@ class Headings:
     state: str
     duration: str
     reason: str
+    revision: str
+    stale: str
+    folder: str
 
     @classmethod
     def of(cls, model: Model) -> "Headings":
@@ -39,22 +43,24 @@ class Headings:
             taken.add(name)
             return name
 
+        own = "trial", "state", "duration", "reason", "revision", "stale", "folder"
         outputs = tuple(map(free, model.outputs))
-        return cls(
-            outputs, *(free(each, True) for each in ("trial", "state", "duration", "reason"))
-        )
+        return cls(outputs, *(free(each, True) for each in own))
 
 
 def columns_of(archive: Archive) -> dict[str, Any]:
     headings, trials = Headings.of(archive.model), archive.since(0)
-    places = range(len(trials))
+    notes = list(map(trials.note, range(len(trials))))
     return {
-        headings.trial: archive.numbers(),
+        headings.trial: trials.numbers,
         **archive.parameter_columns(trials.x),
         **dict(zip(headings.outputs, trials.outputs.T, strict=True)),
-        headings.state: ["failed" if place in trials.reasons else "finished" for place in places],
+        headings.state: ["failed" if each else "finished" for each in trials.failed.tolist()],
         headings.duration: trials.durations,
-        headings.reason: [trials.reasons.get(place, "") for place in places],
+        headings.reason: [note.reason for note in notes],
+        headings.revision: trials.revisions,
+        headings.stale: ["yes" if each else "no" for each in trials.stale.tolist()],
+        headings.folder: [storable(note.folder) for note in notes],
     }
 
 
@@ -64,13 +70,13 @@ def read_designs(model: Model, path: Path, options: Mapping[str, Any]) -> Floats
     return require_within(model, _designs(model, table), table.where)
 
 
-def read_trials(model: Model, path: Path, options: Mapping[str, Any]) -> Batch:
+def read_trials(model: Model, path: Path, options: Mapping[str, Any]) -> Records:
     headings = Headings.of(model)
     table = read_table(path, columns=[*_free_names(model), *headings.outputs], **options)
     return _results(table, headings, _designs(model, table), np.ones(len(table), dtype=bool))
 
 
-def read_answers(archive: Archive, path: Path, options: Mapping[str, Any]) -> Batch:
+def read_answers(archive: Archive, path: Path, options: Mapping[str, Any]) -> Records:
     """A table from `evolvent ask`, filled in. Rows that are still blank are left out.
 
     The trial's number says which design is meant, since a spreadsheet may have rounded that.
@@ -78,14 +84,16 @@ def read_answers(archive: Archive, path: Path, options: Mapping[str, Any]) -> Ba
     headings = Headings.of(archive.model)
     table = read_table(path, columns=[headings.trial, *headings.outputs], **options)
     numbers = table.numbers(headings.trial)
+    designs = archive.designs_of(checks.whole("the trial's number", n) for n in numbers.tolist())
     x = np.empty((len(table), len(archive.model.parameters)))
-    for row, number in enumerate(numbers.tolist()):
+    for row in range(len(table)):
         try:
-            x[row] = archive.design_of(checks.whole("the trial's number", number))
+            x[row] = next(designs)
         except ValueError as error:
             raise ValueError(f"{table.where(row)}: {error}") from None
     filled = [_filled(table, name) for name in (*headings.outputs, headings.state)]
-    return _results(table, headings, x, np.any(filled, axis=0))
+    answers = _results(table, headings, x, wanted := np.any(filled, axis=0))
+    return replace(answers, numbers=numbers[wanted].astype(np.int64))
 
 
 def _free_names(model: Model) -> list[str]:
@@ -129,22 +137,30 @@ def label_place(choice: Choice, text: str, name: str) -> int:
     raise ValueError(f"{name} has the {checks.unknown('label', text, texts)}")
 
 
-def _results(table: Table, headings: Headings, x: Floats, wanted: NDArray[np.bool_]) -> Batch:
+def _results(table: Table, headings: Headings, x: Floats, wanted: NDArray[np.bool_]) -> Records:
     outputs = np.column_stack([table.numbers(name) for name in headings.outputs])
-    failed = np.array([each.lower() == "failed" for each in _texts(table, headings.state)], bool)
+    failed = _says(table, headings.state, "failed")
+    # Without our column of states, one named "duration" is the user's own, in units unknown.
+    ours = table.has(headings.state)
+    exported = _says(table, headings.state, "finished") & table.has(headings.stale)
+    lacking = exported & np.isfinite(outputs).any(axis=1)  # outputs that came after the trial
     # A blank may be a result that is still to come, and a failure would keep it out for good.
-    for column in np.flatnonzero(np.isnan(outputs[wanted & ~failed]).any(axis=0)):
+    due = wanted & ~failed & ~lacking
+    for column in np.flatnonzero(np.isnan(outputs[due]).any(axis=0)):
         name = headings.outputs[column]
-        for row in np.flatnonzero(wanted & ~failed & ~_filled(table, name)).tolist():
+        for row in np.flatnonzero(due & ~_filled(table, name)).tolist():
             raise ValueError(
                 f"{table.where(row)}: {name} is blank; fill it in, write nan if the trial "
                 "failed, or delete the row"
             )
-    outputs[failed & np.isfinite(outputs).all(axis=1)] = np.nan
-    # Without our column of states, one named "duration" is the user's own, in units unknown.
-    ours = table.has(headings.state) and table.has(headings.duration)
-    durations = table.numbers(headings.duration) if ours else np.full(len(x), np.nan)
-    texts = _texts(table, headings.reason) if failed.any() else []
-    rows = np.flatnonzero(wanted)
-    reasons = {i: storable(texts[row]) for i, row in enumerate(rows) if failed[row] and texts[row]}
-    return Batch(x[rows], outputs[rows], durations[rows], reasons)
+    timed = ours and table.has(headings.duration)
+    durations = table.numbers(headings.duration) if timed else np.full(len(x), np.nan)
+    reasons = _texts(table, headings.reason) if failed.any() else []
+    notes = {row: Note(storable(reasons[row]) or TOLD) for row in np.flatnonzero(failed).tolist()}
+    records = Records.of(Batch(x, outputs, durations, notes))
+    stale = _says(table, headings.stale, "yes") & ours
+    return replace(records, failed=records.failed & ~lacking, stale=stale).where(wanted)
+
+
+def _says(table: Table, name: str, word: str) -> NDArray[np.bool_]:
+    return np.array([each.lower() == word for each in _texts(table, name)], dtype=bool)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
 from evolvent.archive.tables import columns_of
-from evolvent.model.outputs import have_failed
+from evolvent.model.evaluator import Note
 
 
 class Trials:
@@ -29,18 +29,18 @@ class Trials:
 
     @property
     def outputs(self) -> NDArray[np.float64]:
-        """A column for each output."""
+        """A column for each output, with NaN where a trial did not give it."""
         return self._archive.store.outputs()
 
     @property
     def failed(self) -> NDArray[np.bool_]:
         """Whether each trial failed."""
-        return have_failed(self.outputs)
+        return self._archive.store.failed()
 
     @property
     def numbers(self) -> NDArray[np.int64]:
         """They count from 1, and one that was given out by `Study.ask` is kept."""
-        return self._archive.numbers()
+        return self._archive.store.numbers()
 
     @property
     def durations(self) -> NDArray[np.float64]:
@@ -50,8 +50,26 @@ class Trials:
     @property
     def reasons(self) -> list[str]:
         """Why each trial failed, or "" if it did not."""
-        reasons = self._archive.since(0).reasons
-        return [reasons.get(place, "") for place in range(len(self))]
+        return [note.reason for note in self._notes()]
+
+    @property
+    def revisions(self) -> NDArray[np.int64]:
+        """That of the model which made each, from 1; or 0 for a stale result from elsewhere."""
+        return self._archive.store.revisions()
+
+    @property
+    def stale(self) -> NDArray[np.bool_]:
+        """Whether each was made before the model changed."""
+        return self._archive.store.stale()
+
+    @property
+    def folders(self) -> list[str]:
+        """Where an outside program made each trial, or "" if that folder was not kept."""
+        return [note.folder for note in self._notes()]
+
+    def _notes(self) -> list[Note]:
+        trials = self._archive.since(0)
+        return list(map(trials.note, range(len(trials))))
 
     def table(self) -> dict[str, Any]:
         """The columns of an export by name, as `pandas.DataFrame` takes them."""

@@ -18,6 +18,8 @@ from evolvent.cli.commands.import_ import import_
 from evolvent.cli.commands.molp import molp
 from evolvent.cli.commands.pareto import pareto
 from evolvent.cli.commands.plot import plot
+from evolvent.cli.commands.recover import recover
+from evolvent.cli.commands.reread import reread
 from evolvent.cli.commands.retry import retry
 from evolvent.cli.commands.show import show
 from evolvent.cli.commands.solve import solve
@@ -25,6 +27,7 @@ from evolvent.cli.commands.sweep import sweep
 from evolvent.cli.commands.tailor import tailor
 from evolvent.cli.commands.tell import tell
 from evolvent.cli.commands.tradeoff import tradeoff
+from evolvent.cli.commands.unchanged import unchanged
 from evolvent.cli.commands.vary import vary
 
 BAD_INPUT = 2
@@ -53,6 +56,9 @@ for _command in (
     ask,
     tell,
     retry,
+    reread,
+    unchanged,
+    recover,
     export,
     import_,
     fit,

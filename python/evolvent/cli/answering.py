@@ -105,6 +105,8 @@ def _advice(study: Study, request: Request, answer: Result | Designs) -> list[st
     kept = f"The trials are in {name_of(study)}."
     if answer.stop_reason == "interrupted":
         return [f"{kept} The same command finishes the run."]
+    if answer.stale:
+        return [f"{kept} To confirm the answer with N new trials, add --more N."]
     if answer.stop_reason in ("exhausted", "diverged"):
         return [kept]
     finished = " This run is finished already." * (answer.nfev == 0 != request.stop.max_trials)

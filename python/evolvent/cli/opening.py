@@ -2,13 +2,14 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from evolvent.archive.file import is_study
+from evolvent.archive.connection import is_study
 from evolvent.cli.problem.file import StatedProblem, read_problem
 from evolvent.cli.problem.source import model_errors
 from evolvent.cli.restating import Restatement
@@ -29,8 +30,29 @@ def study_beside(problem: Path) -> Path:
     return problem.with_suffix(".study")
 
 
+def study_of(path: Path) -> Path:
+    """That of a study or of a problem file's."""
+    return study_beside(path) if is_problem(path) else path
+
+
 def to_read(path: Path) -> Study:
-    return Study(path=study_beside(path) if is_problem(path) else path)
+    return Study(path=study_of(path))
+
+
+def with_model(path: Path, study: Path | None) -> Study:
+    """An existing study, under the problem file's model, for a command that is about its change."""
+    _refuse_study(path)
+    if not (study := study or study_beside(path)).exists():
+        raise ValueError(f"there is no study {study}")
+    model = read_problem(path, needs_goal=False, linear=True).model
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* changed after ")
+        return Study(model, study)
+
+
+def _refuse_study(path: Path) -> None:
+    if is_study(path):
+        raise ValueError(f"{path} is a study, which has no model; give its problem file")
 
 
 def to_add_to(path: Path, *, needs_goal: bool) -> tuple[Study, StatedProblem | None]:
@@ -73,8 +95,7 @@ def running(
     with ExitStack() as stack:
         if as_json:
             stack.enter_context(printing_to_stderr())
-        if is_study(path):
-            raise ValueError(f"{path} is a study, which has no model; give its problem file")
+        _refuse_study(path)
         needs_goal = changes is not None and not changes.has_goals
         problem = read_problem(path, needs_goal=needs_goal, linear=linear)
         statement = (changes or Restatement()).applied(

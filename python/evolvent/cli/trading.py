@@ -14,7 +14,6 @@ from evolvent.decide.tradeoff.method import DIFFERENCE_STEP, TradeoffProblem
 from evolvent.decide.tradeoff.trials import GoalSource, Gradient, Interrupted, remembered
 from evolvent.execution import sweeping
 from evolvent.model.digest import code_digest
-from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import Real
 from evolvent.program.command import Command
 from evolvent.search.study import archive_of
@@ -97,9 +96,10 @@ class _StudyTrials(GoalSource):
             if done.stop_reason == "interrupted":
                 raise Interrupted
         places = archive.store.find(designs).tolist()
-        self.failure = archive.reasons.get(places[-1], self.failure)
+        failed = archive.store.failed()[places]
+        self.failure = archive.reason(places[-1]) if failed[-1] else self.failure
         outputs = np.vstack([archive.store.outputs(place, place + 1) for place in places])
-        return np.where(have_failed(outputs)[:, None], np.nan, outputs[:, self._columns])
+        return np.where(failed[:, None], np.nan, outputs[:, self._columns])
 
     def gradient(self, goals: int, memory: Memory) -> Gradient | None:
         if self._gradient is None:

@@ -8,7 +8,7 @@ from time import perf_counter
 from types import TracebackType
 from typing import Self
 
-from evolvent.archive.archive import NOT_FINITE, Archive
+from evolvent.archive.archive import Archive
 from evolvent.archive.records import RunEntry, Snapshot
 from evolvent.execution.search import Search
 from evolvent.model.errors import CannotRun, failures
@@ -82,7 +82,7 @@ class Call:
 
     @property
     def last_failure(self) -> str:
-        return self.archive.reasons.get(len(self.archive.store) - 1, NOT_FINITE)
+        return self.archive.reason(len(self.archive.store) - 1)
 
     @property
     def hopeless(self) -> bool:
@@ -136,7 +136,8 @@ class Call:
         self._saved, self._saved_at = len(self.archive.store), perf_counter()
 
     def _any_success(self, first: int) -> bool:
-        return self.archive.store.failures(first) < len(self.archive.store) - first
+        store = self.archive.store
+        return not (store.failed(first) | store.stale(first)).all()
 
 
 def earlier_runs(archive: Archive, entry: RunEntry) -> list[RunEntry]:

@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 
 from evolvent import _core
 from evolvent.archive.archive import Archive
-from evolvent.archive.records import RunEntry
+from evolvent.archive.records import Records, RunEntry
 from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.progress import progress_bar
 from evolvent.execution.sweep_points import points
 from evolvent.model.evaluator import SLICE, SLOW, Batch, Evaluator
-from evolvent.model.outputs import have_failed
 from evolvent.statement.stop import Stop
 from evolvent.support.formatting import counted
 
@@ -31,8 +30,8 @@ class Sweep:
     Attributes
     ----------
     x, outputs
-        A row for each point, in the sweep's own order. The outputs are NaN if it failed, or if the
-        sweep stopped before it.
+        A row for each point, in the sweep's own order. An output is NaN if the trial failed without
+        it, or if the sweep stopped before it.
     nfev, reused, failed, left
         The counts of distinct points that were tried now, that were stored already, that have
         failed, and that are still to try.
@@ -79,7 +78,7 @@ def try_all(
     distinct = _distinct(x)
     untried = distinct[archive.store.find(distinct) < 0]
     request = {"design": design, "points": len(x), "checksum": zlib.crc32(x.tobytes())}
-    entry = RunEntry("sweep", request, stop, archive.sources)
+    entry = RunEntry("sweep", request, stop, dict(archive.history.sources))
     earlier = earlier_runs(archive, entry)
     chosen = untried[: stop.less(sum(run.trials for run in earlier)).max_trials]
     seconds = (stop.max_time or math.inf) - sum(run.seconds for run in earlier)
@@ -108,7 +107,7 @@ def try_all(
         outputs[archive.store.find(x)],
         nfev=call.made,
         reused=len(distinct) - len(untried),
-        failed=int(have_failed(outputs[places[places >= 0]]).sum()),
+        failed=int(archive.store.failed()[places[places >= 0]].sum()),
         left=len(untried) - call.made,
         stop_reason=entry.stop_reason or "interrupted",
     )
@@ -137,7 +136,7 @@ class _Rows:
         return rows[: self._task_size]
 
     def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
-        self._call.archive.add(batch)
+        self._call.archive.add(Records.of(batch))
         self._put_back(untried)
         if batch.durations[-1] < SLOW and self._call.slow > 0:
             in_a_slice = int(SLICE / 2 / max(batch.durations.mean(), 1e-9))

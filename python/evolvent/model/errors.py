@@ -1,5 +1,7 @@
 """The errors by which a model fails one trial, or all."""
 
+from collections.abc import Mapping
+
 from evolvent.support import checks
 
 
@@ -7,7 +9,22 @@ class ModelFailure(Exception):
     """Raise this in a model that has no answer at a point, such as a mesh that will not converge.
 
     The trial is recorded as failed, and the search steers away from it.
+
+    Parameters
+    ----------
+    outputs
+        Those that the model did work out, by name. The failed trial keeps them.
     """
+
+    def __init__(self, *args: object, outputs: Mapping[str, float] | None = None) -> None:
+        super().__init__(*args)
+        self._outputs = dict(outputs or {})
+
+
+class ProgramFailure(ModelFailure):
+    """That of an outside program, which leaves a folder."""
+
+    folder = ""
 
 
 class CannotRun(ValueError):

@@ -2,6 +2,7 @@
 
 import errno
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -9,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent import _core
-from evolvent.model.errors import CannotRun, ModelFailure, failures
+from evolvent.model.errors import CannotRun, ModelFailure, ProgramFailure, failures
 from evolvent.model.model import Model
-from evolvent.model.outputs import read_outputs, refuse_count
+from evolvent.model.outputs import have_failed, read_outputs, refuse_count
 
 # The core comes back this often, in seconds, so that Ctrl-C and the progress bar get their turn.
 SLICE = 0.05
@@ -21,14 +22,32 @@ SLOW = 1e-3
 LONGEST_REASON = 10_000
 
 
+@dataclass(frozen=True)
+class Note:
+    """What a trial has in words, and most have none of. Only a failed one has a reason."""
+
+    reason: str = ""
+    folder: str = ""
+    job: str = ""
+
+
+NO_NOTE = Note()
+
+
+class InFolder(list[float]):
+    """The outputs of a trial whose folder is kept."""
+
+    folder = ""
+
+
 @dataclass
 class Batch:
-    """Finished trials, the reasons of failures by row, and any error that cut the batch short."""
+    """Trials that a model has made, their notes by row, and any error that cut the batch short."""
 
     x: NDArray[np.float64]
     outputs: NDArray[np.float64]
     durations: NDArray[np.float64]
-    reasons: dict[int, str] = field(default_factory=dict)
+    notes: dict[int, Note] = field(default_factory=dict)
     error: BaseException | None = None
 
     def __len__(self) -> int:
@@ -37,7 +56,13 @@ class Batch:
     @classmethod
     def failure(cls, x: NDArray[np.float64], output_count: int, reason: str) -> "Batch":
         unknown = np.full((len(x), output_count), np.nan)
-        return cls(x, unknown, unknown[:, 0], dict.fromkeys(range(len(x)), reason))
+        return cls(x, unknown, unknown[:, 0], dict.fromkeys(range(len(x)), Note(reason)))
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        failed = have_failed(self.outputs)
+        failed[[row for row, note in self.notes.items() if note.reason]] = True
+        return failed
 
     def raise_error(self) -> None:
         if self.error is not None:
@@ -51,22 +76,22 @@ class Evaluator:
         self.model = model
         self.on_error = on_error
         names = model.outputs
-        rest = (partial(_reason, failures(on_error)), len(model.parameters), len(names))
+        rest = (partial(_failure, names, failures(on_error)), len(model.parameters), len(names))
         if model._entry is not None:
             self._core = _core.Evaluator.compiled(model._entry, partial(refuse_count, names), *rest)
         else:
-            self._core = _core.Evaluator.python(model._call(), partial(read_outputs, names), *rest)
+            self._core = _core.Evaluator.python(model._call(), partial(_answer, names), *rest)
 
-    def drive(self, run: _core.Run, reasons: dict[int, str], slow: float = math.inf) -> bool:
+    def drive(self, run: _core.Run, notes: dict[int, Note], slow: float = math.inf) -> bool:
         """Makes a run's trials for one slice, or up to a slow one. Returns whether it has ended."""
-        return self._core.drive(run, reasons, SLICE, slow)
+        return self._core.drive(run, notes, SLICE, slow)
 
     def evaluate(self, x: NDArray[np.float64]) -> Batch:
         """Tries the first rows of x in the same way: at least one, unless there is an error."""
         outputs, durations = np.empty((len(x), len(self.model.outputs))), np.full(len(x), np.nan)
         batch = Batch(x, outputs, durations)
         try:
-            self._core.evaluate(x, outputs, durations, batch.reasons, SLICE, SLOW)
+            self._core.evaluate(x, outputs, durations, batch.notes, SLICE, SLOW)
         except BaseException as error:  # it is raised again once the trials before it are safe
             batch.error = error
         done = np.count_nonzero(~np.isnan(durations))
@@ -74,13 +99,24 @@ class Evaluator:
         return batch
 
 
-def _reason(kinds: tuple[type[Exception], ...], error: BaseException) -> str | None:
+def _answer(names: Sequence[str], answer: object) -> tuple[NDArray[np.float64], Note | None]:
+    note = Note(folder=answer.folder) if isinstance(answer, InFolder) else None
+    return read_outputs(names, answer), note
+
+
+def _failure(
+    names: Sequence[str], kinds: tuple[type[Exception], ...], error: BaseException
+) -> tuple[NDArray[np.float64], Note] | None:
     if not isinstance(error, kinds) or isinstance(error, CannotRun):
         return None
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return None  # a full disk says nothing of the design
-    words = str(error) if isinstance(error, ModelFailure) else ""
-    return storable(words or repr(error))
+    if not isinstance(error, ModelFailure):
+        return np.full(len(names), np.nan), Note(storable(repr(error)))
+    given = getattr(error, "_outputs", {})  # a subclass may have a constructor of its own
+    folder = error.folder if isinstance(error, ProgramFailure) else ""
+    outputs = read_outputs(names, {**dict.fromkeys(names, math.nan), **given})
+    return outputs, Note(storable(str(error) or repr(error)), folder)
 
 
 def storable(reason: str) -> str:

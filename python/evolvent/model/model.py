@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from evolvent.model.digest import code_digest
 from evolvent.model.errors import CannotRun
-from evolvent.model.errors import ModelFailure as ModelFailure  # a release had it here
 from evolvent.model.parameters import Parameter, as_parameter
 from evolvent.model.terms import Terms
 

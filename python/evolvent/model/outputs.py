@@ -41,7 +41,7 @@ def read_outputs(names: Sequence[str], answer: Any) -> NDArray[np.float64]:
 
 
 def have_failed(outputs: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """For each row of outputs, whether it is that of a failed trial."""
+    """For each row of outputs, whether a trial that has just given it has failed."""
     return np.asarray(~np.isfinite(outputs).all(axis=1))
 
 

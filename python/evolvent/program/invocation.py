@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.model.errors import CannotRun, ModelFailure
+from evolvent.model.errors import CannotRun, ModelFailure, ProgramFailure
+from evolvent.model.evaluator import InFolder
 from evolvent.model.parameters import Parameter
 from evolvent.program import process
 from evolvent.program.readings import Reading, Unreadable, read_values
@@ -60,7 +61,9 @@ class Job:
         try:
             _under_way[interrupted] = self.identity
             outputs = self._run(folder, values, interrupted)
-            keep = self.keep
+            if keep := self.keep:
+                outputs = InFolder(outputs)
+                outputs.folder = str(folder)
             return outputs
         except ModelFailure:
             keep = True
@@ -108,14 +111,18 @@ class Job:
         # Written after the run, this raises if the disk is full. The program would only have
         # crashed or cut its output short, and the design would take the blame.
         self._record(folder, arguments, env)
+        try:
+            found = read_values(self.readings, folder)
+        except Unreadable as error:
+            found, fault = error.found, fault or str(error)
         if fault is None:
-            try:
-                return read_values(self.readings, folder)
-            except Unreadable as error:
-                fault = str(error)
+            return list(found.values())
         said = _tail(folder / process.STDERR) or _tail(folder / process.STDOUT)
         program = Path(arguments[0]).name
-        raise ModelFailure(f"{program} {fault}; its folder is {folder}\n{said}".rstrip())
+        reason = f"{program} {fault}; its folder is {folder}\n{said}".rstrip()
+        failure = ProgramFailure(reason, outputs=found)
+        failure.folder = str(folder)
+        raise failure
 
     def _furnish(self, folder: Path, values: Mapping[str, Any]) -> None:
         for name in (*self.files, *self.templates):

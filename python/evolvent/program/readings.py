@@ -23,7 +23,16 @@ _EXPONENT = re.compile(r"[dDeE][+-]?\d+")
 
 
 class Unreadable(Exception):
-    """An output is missing, or is no finite number."""
+    """An output is missing, or is no finite number. `found` has the others, by name."""
+
+    def __init__(self, fault: str, found: Mapping[str, float] | None = None) -> None:
+        super().__init__(fault)
+        self.found = dict(found or {})
+
+
+def was_unreadable(reason: str) -> bool:
+    """Whether a trial failed for that alone, and its program ended well."""
+    return bool(re.match(r"[^;\n]*? (?:gave (?:no|the) output|wrote no file) ", reason))
 
 
 @dataclass(frozen=True)
@@ -94,13 +103,22 @@ def _reading(name: str, how: Any, file: str, names: set[str]) -> Reading:
     return Reading(name, given.get("file", file), key, given.get("pattern"), any_case)
 
 
-def read_values(wanted: Sequence[Reading], folder: Path) -> list[float]:
+def read_values(wanted: Sequence[Reading], folder: Path) -> dict[str, float]:
     texts: dict[Reading, str | Broken] = {}
+    found, faults = {}, []
     for file in dict.fromkeys(reading.file for reading in wanted):
-        if not (folder / file).is_file():
-            raise Unreadable(f"wrote no file {file}")
-        texts |= _search(folder / file, [each for each in wanted if each.file == file])
-    return [_value(reading, texts.get(reading)) for reading in wanted]
+        if (folder / file).is_file():
+            texts |= _search(folder / file, [each for each in wanted if each.file == file])
+        else:
+            faults.append(f"wrote no file {file}")
+    for reading in wanted:
+        try:
+            found[reading.name] = _value(reading, texts.get(reading))
+        except Unreadable as error:
+            faults.append(str(error))
+    if faults:
+        raise Unreadable(faults[0], found)
+    return found
 
 
 def _value(reading: Reading, text: str | Broken | None) -> float:

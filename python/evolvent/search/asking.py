@@ -1,18 +1,22 @@
 """Ask and tell, for a model that is a lab bench or a queue."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.archive.amending import take_back
 from evolvent.archive.archive import Archive
-from evolvent.archive.records import Pending
+from evolvent.archive.importing import record
+from evolvent.archive.records import TOLD, Pending, Records
 from evolvent.execution.call import snapshot_of
-from evolvent.model.evaluator import storable
+from evolvent.execution.carry_over.guides import Lead
+from evolvent.model.evaluator import Note, storable
 from evolvent.model.model import Model
 from evolvent.model.outputs import read_outputs
+from evolvent.model.parameters import space_of
 from evolvent.search.solving import Request, open_search, reissue
 from evolvent.statement.stop import Stop
 from evolvent.support import checks
@@ -61,28 +65,39 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
     search.begin(_NEVER, request.start)
     reissue(archive, search)
     out_already = {each.x for each in archive.pending() if each.by_hand}
-    points: list[NDArray[np.float64]] = []
-    while len(points) < count and (asked := search.run.ask()):
-        if tuple(asked[1].tolist()) not in out_already:
-            points.append(asked[1])
+    lead, waiting = Lead(archive, search, request.start), [each.x for each in archive.pending()]
+    trials: list[PendingTrial] = []
+    while len(trials) < count:
+        lead.queue_next(waiting)
+        if (asked := search.run.ask()) is None:
+            break
+        number, x = asked
+        if (design := tuple(x.tolist())) not in out_already:
+            waiting.append(design)
+            archive.store.put_pending(number, x, by_hand=True)
+            trials.append(PendingTrial(number, x, archive.by_name(x)))
 
     entry = request.entry("ask", archive)
     if not any(map(entry.repeats, archive.runs[-1:])):
         archive.runs.append(entry)
-    trials = [pending_trial(archive, archive.give_out(x, by_hand=True)) for x in points]
     if archive.path is not None:
         archive.save(snapshot_of(search))
     return trials
 
 
-def answer(model: Model, outputs: Any, failed: str | bool) -> tuple[NDArray[np.float64], str]:
-    """The outputs that `Study.tell` was given, and the reason if the trial failed."""
-    if (outputs is None) != bool(failed):
+def tell(archive: Archive, trial: PendingTrial | int, outputs: Any, failed: str | bool) -> bool:
+    """The arguments are those of `Study.tell`."""
+    number, names = number_of(trial), archive.model.outputs
+    if outputs is None and not failed:
         raise ValueError("tell needs either the outputs, or failed='the reason'")
-    if not failed:
-        return read_outputs(model.outputs, outputs), ""
-    reason = storable(failed) if isinstance(failed, str) else "it was told as failed"
-    return np.full(len(model.outputs), np.nan), reason
+    if failed and (outputs is None or isinstance(outputs, Mapping)):
+        outputs = {**dict.fromkeys(names, np.nan), **(outputs or {})}
+    values = read_outputs(names, outputs)
+    notes = {0: Note(storable(failed) if isinstance(failed, str) else TOLD)} if failed else {}
+    with archive.writing(brief=True, sets_bounds=False):
+        [x] = archive.designs_of([number])
+        answer = Records.of(Batch(x[None], values[None], np.array([np.nan]), notes))
+        return record(archive, replace(answer, numbers=np.array([number]))) > 0
 
 
 def number_of(trial: PendingTrial | int) -> int:
@@ -96,13 +111,25 @@ def number_of(trial: PendingTrial | int) -> int:
 def retry(
     archive: Archive, trials: PendingTrial | int | Iterable[PendingTrial | int] | None
 ) -> int:
-    """Call it while the archive is being written."""
-    if trials is None:
-        places = np.array(list(archive.since(0).reasons), dtype=np.intp)
-    else:
-        designs = [archive.design_of(number_of(each)) for each in as_list(trials)]
-        found = archive.store.find(np.reshape(designs, (-1, len(archive.model.parameters))))
-        places = np.unique(found[found >= 0])
-    if len(places):
-        archive.take_back(places)
-    return len(places)
+    with archive.writing(brief=True, sets_bounds=False):
+        gone = archive.store.failed()
+        if trials is not None:
+            numbers = list(map(number_of, as_list(trials)))
+            list(archive.designs_of(numbers))  # refuses a number that no trial has
+            gone = np.isin(archive.store.numbers(), numbers)
+        if gone.any():
+            take_back(archive, gone)
+        return int(gone.sum())
+
+
+def last_start(model: Model, request: dict[str, Any]) -> dict[str, float] | None:
+    """That of a stored request, if it is a design of today's box."""
+    names = [each["name"] for each in request["parameters"]]
+    start = dict(zip(names, request["start"] or (), strict=False))
+    if start.keys() != model.parameters.keys():
+        return None
+    return (
+        start
+        if space_of(model.parameters).contains([[start[name] for name in model.parameters]])
+        else None
+    )

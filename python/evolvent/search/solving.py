@@ -2,19 +2,21 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
+from evolvent.archive.description import region
 from evolvent.archive.records import RunEntry
 from evolvent.execution.call import Call, Execution, earlier_runs
+from evolvent.execution.carry_over.guides import Lead, best_guide
 from evolvent.execution.method import Method, dimension, settings_of
 from evolvent.execution.progress import best_in_words, progress_bar
 from evolvent.execution.search import Search, search_name
-from evolvent.model.evaluator import Batch, Evaluator
+from evolvent.model.evaluator import Batch, Evaluator, Note
 from evolvent.search.results.report import Account, best_so_far
 from evolvent.statement.start import Start
 from evolvent.statement.statement import Statement
@@ -46,9 +48,9 @@ class Request:
             "statement": self.statement.arguments(),
             "method": settings_of(self.method),
             "start": self.start and list(self.start),
-            "parameters": archive.description["parameters"],
+            "parameters": region(archive.description),
         }
-        return RunEntry(kind, request, cumulative=self.cumulative)
+        return RunEntry(kind, request, cumulative=self.cumulative, first=len(archive.store))
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,10 @@ def run_search(
     watcher = _watcher(callback)
     evaluator = Evaluator(archive.model, execution.on_error)
     entry = request.entry("solve", archive)
-    entry.stop, entry.sources = request.stop.or_default(dimension(archive.model)), archive.sources
+    entry.stop, entry.sources = (
+        request.stop.or_default(dimension(archive.model)),
+        dict(archive.history.sources),
+    )
     earlier = earlier_runs(archive, entry)
     settled = earlier[0].stop_reason if earlier and earlier[0].stop == entry.stop else ""
     left = Stop(0) if settled else entry.stop.less(sum(run.trials for run in earlier))
@@ -83,9 +88,10 @@ def run_search(
     search = call.search = open_search(archive, request)
     search.begin(left, request.start)
     reissue(archive, search)
+    lead = Lead(archive, search, request.start) if left.max_trials != 0 else None
     reused = search.run.usable_trials
     if prepaid.failure:
-        archive.reasons[len(archive.store) + len(prepaid.outputs) - 1] = prepaid.failure
+        archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = Note(prepaid.failure)
     with (
         call,
         progress_bar(
@@ -97,15 +103,18 @@ def run_search(
             search.run.backdate(prepaid.seconds + sum(run.seconds for run in earlier))
             if not stopped:
                 drive = _drive_here if execution.serial else _drive_workers
-                stopped = drive(call, search, evaluator, execution, watcher, update)
+                stopped = drive(call, search, lead, evaluator, execution, watcher, update)
             call.refuse_if_hopeless()
+            if scale := search.run.scale:
+                weighed = {"scale": [scale.best, scale.range], "revision": archive.history.present}
+                entry.outcome = weighed if np.isfinite(weighed["scale"]).all() else {}
             entry.stop_reason = settled or ("callback" if stopped else search.run.stop_reason.name)
         except KeyboardInterrupt:
             if not execution.interruptible:
                 raise
             search.begin(Stop(0), None)  # shows it the trials that were salvaged
     model_time = archive.store.total_duration(call.first)
-    return search, Account(
+    account = Account(
         request.stop,
         entry.stop_reason or "interrupted",
         call.made,
@@ -113,7 +122,12 @@ def run_search(
         model_time + prepaid.seconds,
         call.elapsed - (model_time if execution.serial else call.waited),
         call.last_failure,
+        archive.store.failures(call.first),
     )
+    if (store := archive.for_answers(search.statement)) is archive.store:
+        return search, account
+    older = Search(archive.model, store, search.statement, search.method)
+    return older, replace(account, stale=True, reused=older.run.usable_trials)
 
 
 def open_search(archive: Archive, request: Request) -> Search:
@@ -125,6 +139,8 @@ def open_search(archive: Archive, request: Request) -> Search:
     archive.search = None  # so that two large searches are never in memory at once
     stored = archive.stored_snapshot(search_name(archive.model, statement, method))
     state, origin = (stored.state, start or stored.origin) if stored else (b"", start)
+    if method._local and start is None and (guide := best_guide(archive, statement)):
+        origin = guide
     search = archive.search = Search(archive.model, archive.store, statement, method, state, origin)
     return search
 
@@ -150,14 +166,17 @@ def _enter(search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Watc
 def _drive_here(
     call: Call,
     search: Search,
+    lead: Lead | None,
     evaluator: Evaluator,
     execution: Execution,
     watcher: Watcher | None,
     update: Callable[[], None],
 ) -> bool:
     """Makes trials until the call ends. Returns whether the watcher has ended it."""
-    reasons = call.archive.reasons
-    while not (call.hopeless or evaluator.drive(search.run, reasons, 0 if watcher else call.slow)):
+    while not call.hopeless:
+        one_by_one = (lead is not None and lead.queue_next([])) or watcher is not None
+        if evaluator.drive(search.run, call.archive.notes, 0 if one_by_one else call.slow):
+            break
         call.checkpoint()
         update()
         if watcher and watcher(search):
@@ -168,6 +187,7 @@ def _drive_here(
 def _drive_workers(
     call: Call,
     search: Search,
+    lead: Lead | None,
     evaluator: Evaluator,
     execution: Execution,
     watcher: Watcher | None,
@@ -176,7 +196,7 @@ def _drive_workers(
     from evolvent.execution.workers.dispatch import Dispatcher
     from evolvent.execution.workers.opening import open_pool
 
-    work = _Questions(call.archive, search, watcher)
+    work = _Questions(call.archive, search, lead, watcher)
     Dispatcher(call, open_pool(evaluator, execution.workers, execution.executor), work).run(update)
     return work.stopped
 
@@ -184,26 +204,31 @@ def _drive_workers(
 class _Questions:
     """A search, as work for a pool: one point a task."""
 
-    def __init__(self, archive: Archive, search: Search, watcher: Watcher | None) -> None:
+    def __init__(
+        self, archive: Archive, search: Search, lead: Lead | None, watcher: Watcher | None
+    ) -> None:
+        self._lead = lead
         self.stopped = False
         self._archive = archive
         self._search = search
         self._watcher = watcher
-        self._numbers: dict[bytes, int] = {}
+        self._numbers: dict[tuple[float, ...], int] = {}
 
     def take(self) -> NDArray[np.float64] | None:
+        if self._lead is not None and not self.stopped:
+            self._lead.queue_next(list(self._numbers))
         if self.stopped or (question := self._search.run.ask()) is None:
             return None
         number, x = question
-        self._numbers[x.tobytes()] = number
-        self._archive.give_out(x, by_hand=False)
+        self._numbers[tuple(x.tolist())] = number
+        self._archive.store.put_pending(number, x, by_hand=False)
         return x[None]
 
     def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
-        if batch.reasons:
-            self._archive.reasons[len(self._archive.store)] = batch.reasons[0]
-        number = self._numbers.pop(batch.x.tobytes())
-        self._search.run.tell(number, batch.outputs[0], batch.durations[0])
+        if batch.notes:
+            self._archive.notes[len(self._archive.store)] = batch.notes[0]
+        number = self._numbers.pop(tuple(batch.x[0].tolist()))
+        self._search.run.tell(number, batch.outputs[0], batch.durations[0], batch.failed[0])
         if self._watcher and not self.stopped:
             self.stopped = self._watcher(self._search)
 

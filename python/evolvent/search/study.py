@@ -6,20 +6,16 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
-from evolvent.archive import document
+from evolvent.archive import amending, document
 from evolvent.archive.archive import Archive
-from evolvent.archive.importing import add_results, read_results, record
+from evolvent.archive.importing import add_results, read_results
 from evolvent.archive.paths import AnyPath, as_path, export_path
 from evolvent.archive.trials import Trials
 from evolvent.execution.call import Execution
 from evolvent.execution.method import Method
 from evolvent.execution.sweeping import Sweep, sweep
 from evolvent.formats.export import replacing, save_table
-from evolvent.model.evaluator import Batch
 from evolvent.model.model import Model
-from evolvent.model.parameters import space_of
 from evolvent.search import asking
 from evolvent.search.answers import find_design, find_front, sweep_limit
 from evolvent.search.asking import PendingTrial
@@ -43,11 +39,12 @@ class BaseStudy:
                 "or Study(path=...) to read a file"
             )
         self._archive = Archive(model, None if path is None else as_path("path", path).resolve())
-        changed, trials = self._archive.changed_sources()
-        if changed:
+        changed, trials = self._archive.changes(), int(self._archive.store.stale().sum())
+        if changed and trials:
             warnings.warn(
                 f"{' and '.join(changed)} changed after {counted(trials, 'trial')} in {path} had "
-                "been made; they are used as they are, so use a new file if that matters",
+                "been made. They now guide the search, and new trials confirm the answer. If the "
+                "outputs are the same as before, run `evolvent unchanged` or study.mark_unchanged()",
                 stacklevel=2,
             )
 
@@ -302,8 +299,7 @@ class BaseStudy:
             if last and all(each is None for each in stated.values()):
                 stated = last["statement"]
                 method = method or from_settings(last["method"])
-                inside = last["start"] and space_of(self.model.parameters).contains([last["start"]])
-                x0 = last["start"] if x0 is None and inside else x0
+                x0 = asking.last_start(self.model, last) if x0 is None else x0
             statement = read_statement(
                 self.model.outputs, **stated, equality_tolerance=equality_tolerance
             )
@@ -316,22 +312,32 @@ class BaseStudy:
         """Answers a trial from `ask`, in any order and from any process.
 
         `outputs` is what the model would return. For a trial with no answer give the reason as
-        `failed`. Returns False, and changes nothing, if the trial has been answered before.
+        `failed`, and by name any outputs that it did give. Returns False, and changes nothing, if
+        the trial has been answered before.
         """
-        number = asking.number_of(trial)
-        values, reason = asking.answer(self.model, outputs, failed)
-        with self._archive.writing(brief=True, sets_bounds=False):
-            x = self._archive.design_of(number)
-            batch = Batch(x[None], values[None], np.array([np.nan]), {0: reason} if reason else {})
-            return record(self._archive, batch) > 0
+        return asking.tell(self._archive, trial, outputs, failed)
 
     def retry(self, trials: PendingTrial | int | Iterable[PendingTrial | int] | None = None) -> int:
         """Drops the results of these trials, or of all that failed, and makes them pending again.
 
         For failures that were not the design's fault, and for a wrong answer. Returns their count.
         """
-        with self._archive.writing(brief=True, sets_bounds=False):
-            return asking.retry(self._archive, trials)
+        return asking.retry(self._archive, trials)
+
+    def reread(self) -> int:
+        """Reads outputs again from the kept folders of an outside program's trials, with no run.
+
+        That fills in a new output, and mends trials whose outputs were looked for in the wrong way.
+        Returns how many trials have gained by it.
+        """
+        return amending.reread(self._archive)
+
+    def mark_unchanged(self) -> int:
+        """Says that the last change of the model, such as a comment, has left its outputs the same.
+
+        Returns how many trials are then no longer stale.
+        """
+        return amending.mark_unchanged(self._archive)
 
     def add(
         self,

@@ -10,6 +10,7 @@ from evolvent.statement.dominance import efficient
 from evolvent.statement.limits import Limit, one_sided
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.statement import Statement
+from evolvent.support.arrays import Mask
 
 Places = NDArray[np.intp]
 
@@ -17,18 +18,36 @@ Places = NDArray[np.intp]
 ONE_POINT = 1e-6
 
 
-def best_stored(model: Model, store: _core.Trials, statement: Statement) -> int | None:
-    """The place of the best trial within the bounds, unless there is none that did not fail."""
+def best_stored(
+    model: Model, store: _core.Trials, statement: Statement, scale: _core.Scale | None = None
+) -> int | None:
+    """The place of the best usable trial or, if none is feasible, of the nearest to the limits.
+
+    Every report asks here, and the core's incumbent decides, as it does within a run.
+    """
     if statement.concessions and (best := by_priority(model, store, statement)[0]) is not None:
         return best
-    core = statement.core()
+    space, core = space_of(model.parameters), statement.core()
     if statement.kind == "compromise":
-        core = scalarized(statement, _core.Scale(space_of(model.parameters), core, store))
-    indices, values = _scores(model, store, core)
-    if not indices.any():
-        return None
-    leaders = np.flatnonzero(indices == indices.max())
-    return int(leaders[np.argmin(values[leaders])])
+        core = scalarized(statement, scale or _core.Scale(space, core, store))
+    return _core.best_trial(space, core, store)
+
+
+def answers(model: Model, store: _core.Trials, statement: Statement) -> Places:
+    """The places of the designs that answer a statement of any kind, or come nearest to that."""
+    places = np.empty(0, np.intp)
+    if statement.kind == "front":
+        places = stored_front(model, store, statement)
+    elif statement.kind == "limit sweep":
+        places = np.setdiff1d(best_for_each_limit(model, store, statement), [-1])
+    best = None if len(places) else best_stored(model, store, statement)
+    return places if best is None else np.array([best])
+
+
+def usable(model: Model, store: _core.Trials, statement: Statement) -> Mask:
+    """Which trials count: those of the present model, within the bounds, that the statement can
+    judge or that failed. Of several at one design it is the first."""
+    return _core.usable(space_of(model.parameters), statement.core(), store)
 
 
 def by_priority(
@@ -84,15 +103,7 @@ def _feasible(
 ) -> tuple[Places, NDArray[np.float64]]:
     """Their places, and their goals with the signs that make each one to minimize."""
     core = statement.core()
-    places = np.flatnonzero(_scores(model, store, core)[0] == core.feasible_index)
+    within = core.score(store.outputs())[0] == core.feasible_index
+    places = np.flatnonzero(within & usable(model, store, statement) & ~store.failed())
     goals = store.outputs().take(places, axis=0).take(statement.columns, axis=1)
     return places, goals * statement.signs
-
-
-def _scores(
-    model: Model, store: _core.Trials, statement: _core.Statement
-) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-    """A trial outside the bounds scores as a failed one."""
-    indices, values = statement.score(store.outputs())
-    indices[~space_of(model.parameters).contains(store.x())] = 0
-    return indices, values

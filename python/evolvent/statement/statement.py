@@ -59,6 +59,12 @@ class Statement:
         """The goals' places among the outputs."""
         return [self.outputs.index(goal) for goal in self.goals]
 
+    @property
+    def needs(self) -> list[int]:
+        """The places of all the outputs that it names."""
+        limited = (each.output for each in (*self.limits, self.varied) if each)
+        return sorted({*self.columns, *map(self.outputs.index, limited)})
+
     def arguments(self) -> dict[str, Any]:
         """As plain data, from which `read_statement` makes it again. A study file stores this."""
         by_goal = {
@@ -88,7 +94,8 @@ class Statement:
         column = self.outputs.index
         goals = list(zip(self.columns, self.signs, strict=True))
         sides = [(column(limit.output), *side) for limit in self.limits for side in limit.sides()]
-        return _core.Statement(len(self.outputs), goals, sides)
+        further = [column(self.varied.output)] if self.varied else []
+        return _core.Statement(len(self.outputs), goals, sides, further)
 
 
 def read_statement(

@@ -8,6 +8,8 @@ WIDTH = 64
 TABLE_WIDTH = 96
 TABLE_ROWS = 12
 
+STALE = "It is stale: the model has changed since, and no new trial has confirmed it."
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -42,7 +42,7 @@ def tell(
     from evolvent.support.formatting import counted
 
     given = [bool(outputs), failed is not None, table is not None]
-    if sum(given) != 1 or (trial is None) != (table is not None):
+    if any(given[:2]) == given[2] or (trial is None) != (table is not None):
         raise ValueError("give a trial's number with its outputs or --failed, or else --table")
     opened = to_read(study)
     if table is not None:
@@ -53,13 +53,13 @@ def tell(
         said = f"Recorded {counted(new, 'answer')}{known}"
     else:
         assert trial is not None
-        values = _values(opened.model.outputs, outputs) if outputs else None
-        is_new = opened.tell(trial, values, failed=failed or values is None)
+        values = _values(opened.model.outputs, outputs, whole=failed is None) if outputs else None
+        is_new = opened.tell(trial, values, failed=failed or failed is not None)
         said = f"Recorded trial {trial}" if is_new else f"Trial {trial} was answered already"
     typer.echo(f"{said}; {len(opened.pending):,} pending.")
 
 
-def _values(names: Sequence[str], words: list[str]) -> list[float]:
+def _values(names: Sequence[str], words: list[str], *, whole: bool) -> dict[str, float]:
     from evolvent.cli.values import number
     from evolvent.support import checks
 
@@ -73,6 +73,6 @@ def _values(names: Sequence[str], words: list[str]) -> list[float]:
         if name in values:
             raise ValueError(f"output {name!r} is given twice")
         values[name] = number(name, text)
-    if missing := [name for name in names if name not in values]:
+    if whole and (missing := [name for name in names if name not in values]):
         raise ValueError(f"output {missing[0]!r} is missing; give all of {', '.join(names)}")
-    return [values[name] for name in names]
+    return values

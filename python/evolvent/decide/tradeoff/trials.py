@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evolvent.archive.archive import NOT_FINITE
+from evolvent.archive.records import NOT_FINITE
 from evolvent.decide.conversation import Memory
 from evolvent.model.digest import code_digest
 from evolvent.model.errors import ModelFailure

@@ -12,6 +12,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.archive.records import Records
 from evolvent.execution.call import Call
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
 from evolvent.model.evaluator import SLICE, Batch
@@ -42,6 +43,7 @@ class Dispatcher:
         self._landed: SimpleQueue[Future[Batch]] = SimpleQueue()
         self._retries: deque[_Job] = deque()
         self._errors: list[Batch | BrokenExecutor] = []
+        self._save_fault: Exception | None = None  # the latest, which counts all that is unsaved
 
     def run(self, update: Callable[[], None]) -> None:
         try:
@@ -57,20 +59,27 @@ class Dispatcher:
             if self._flying:
                 self._call.archive.model._interrupt()
             self._pool.close(list(self._flying))
+        if self._save_fault is not None:
+            raise self._save_fault
         for error in self._errors:
             if isinstance(error, BrokenExecutor):
                 raise error
             error.raise_error()
 
+    @property
+    def _ending(self) -> bool:
+        return bool(self._errors) or self._save_fault is not None
+
     def _launch(self) -> None:
         jobs: list[_Job] = []
         try:
-            while not self._errors and len(self._flying) + len(jobs) < self._pool.size():
+            while not self._ending and len(self._flying) + len(jobs) < self._pool.size():
                 if (job := self._next_job()) is None:
                     break
                 jobs.append(job)
             # One write holds both the trials that have ended and those about to start.
-            self._call.checkpoint()
+            if not self._saved():
+                return
             began = perf_counter()
             for job in jobs:
                 future = self._pool.submit(job.x)
@@ -79,6 +88,13 @@ class Dispatcher:
             self._call.waited += perf_counter() - began
         except BrokenExecutor as error:
             self._errors.append(error)
+
+    def _saved(self) -> bool:
+        try:
+            self._call.checkpoint()
+        except (OSError, ValueError) as error:
+            self._save_fault = error
+        return self._save_fault is None
 
     def _next_job(self) -> _Job | None:
         if self._retries:
@@ -130,5 +146,5 @@ class Dispatcher:
         for future in self._flying:
             if future.done() and not future.cancelled() and future.exception() is None:
                 batch = future.result()
-                if batch and np.isfinite(batch.outputs).all():
-                    self._call.archive.add(batch)
+                if batch and not batch.failed.any():
+                    self._call.archive.add(Records.of(batch))

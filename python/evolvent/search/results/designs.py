@@ -31,6 +31,7 @@ class Designs:
     failed: int
     model_time: float
     solver_time: float
+    stale: bool
 
     def __len__(self) -> int:
         return len(self.x)
@@ -40,7 +41,8 @@ class Designs:
         taken = {*self.parameters, *self.outputs}
         own = {_free(name, taken): column for name, column in self._leading_columns().items()}
         outputs = {_free(name, set(self.parameters)): each for name, each in self.outputs.items()}
-        return {**own, **self.parameters, **outputs}
+        stale = {_free("stale", taken): ["yes" if self.stale else "no"] * len(self)}
+        return {**own, **self.parameters, **outputs, **stale}
 
     def export(self, path: AnyPath) -> None:
         """Writes the table as CSV, or as TSV if the name ends in .tsv."""
@@ -75,7 +77,7 @@ class Front(Designs):
         A row for each design; the same, and its outputs, as columns by name; its trial's number.
     success
         Whether any design is feasible.
-    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
+    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time, stale
         As in a `Result`.
     """
 
@@ -112,7 +114,7 @@ class LimitSweep(Designs):
         A row for each design; the same, and its outputs, as columns by name; its trial's number.
     success
         Whether any design is feasible.
-    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
+    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time, stale
         As in a `Result`.
     """
 

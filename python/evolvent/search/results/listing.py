@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from evolvent.archive.archive import Archive
 from evolvent.execution.search import Search
 from evolvent.search.results.designs import Front, LimitSweep
-from evolvent.search.results.report import Account, ending, failures, no_design
+from evolvent.search.results.report import Account, message, no_design
 from evolvent.statement.dominance import beyond, hypervolume
 from evolvent.statement.ordering import Places, best_for_each_limit, stored_front
 from evolvent.support.formatting import counted
@@ -18,7 +18,7 @@ def front_of(
     archive: Archive, search: Search, account: Account, reference: tuple[float, ...] | None = None
 ) -> Front:
     statement = search.statement
-    places = stored_front(archive.model, archive.store, statement)
+    places = stored_front(archive.model, search.store, statement)
     finding = f"{counted(len(places), 'efficient design')} found."
     fields = _designs(archive, search, account, places, finding)
     values = np.column_stack([fields["outputs"][goal] for goal in statement.goals])
@@ -39,7 +39,7 @@ def front_of(
 def limit_sweep_of(archive: Archive, search: Search, account: Account) -> LimitSweep:
     statement, varied = search.statement, search.statement.varied
     assert varied is not None
-    places = best_for_each_limit(archive.model, archive.store, statement)
+    places = best_for_each_limit(archive.model, search.store, statement)
     values, met = np.array(varied.values), int((places >= 0).sum())
     extreme = "Highest" if statement.maximize else "Lowest"
     share = f"{met} of " * (met < len(values)) + counted(len(values), "value")
@@ -63,7 +63,7 @@ def _designs(
     archive: Archive, search: Search, account: Account, places: Places, finding: str
 ) -> dict[str, Any]:
     """The fields of `Designs`. A place of -1 makes an empty row."""
-    store, found = archive.store, places >= 0
+    store, found = search.store, places >= 0
 
     def rows(stored: NDArray[Any], blank: Any) -> NDArray[Any]:
         chosen = np.full((len(places), *stored.shape[1:]), blank, stored.dtype)
@@ -83,15 +83,16 @@ def _designs(
         "x": rows(x, np.nan),
         "parameters": parameters,
         "outputs": dict(zip(archive.model.outputs, outputs.T, strict=True)),
-        "numbers": rows(archive.numbers()[places[found]], 0),
+        "numbers": rows(store.numbers()[places[found]], 0),
         "limits": [limit.text for limit in search.statement.limits],
         "method": search.method.name,
         "success": bool(found.any()) and account.stop_reason != "diverged",
-        "message": f"{finding} {ending(search, account)}",
+        "message": message(finding, search, account),
+        "stale": account.stale,
         "stop_reason": account.stop_reason,
         "nfev": account.made,
         "reused": account.reused,
-        "failed": failures(search, account),
+        "failed": account.failed,
         "model_time": account.model_time,
         "solver_time": account.solver_time,
     }

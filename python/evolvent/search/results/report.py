@@ -12,7 +12,7 @@ from evolvent.search.results.result import Result
 from evolvent.statement.ordering import by_priority, stored_front
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.stop import TRIALS_PER_PARAMETER, Stop
-from evolvent.support.formatting import counted, headline
+from evolvent.support.formatting import STALE, counted, headline
 
 # A limit is active if a move by this share of the box could break it.
 ACTIVE_REACH = 0.005
@@ -29,6 +29,9 @@ class Account:
     model_time: float
     solver_time: float
     last_failure: str
+    failed: int
+    stale: bool = False
+    """Whether the answer has to come from the trials of an older model."""
 
 
 def best_so_far(search: Search) -> Result:
@@ -60,6 +63,7 @@ def report(search: Search, account: Account) -> Result:
     result.update(
         success=usable,
         status=0 if usable else 1,
+        stale=account.stale,
         stop_reason=account.stop_reason,
         method=search.method.name,
         goal=search.statement.goal,
@@ -70,18 +74,14 @@ def report(search: Search, account: Account) -> Result:
         maxcv=max([0.0, *(-slack for slack in slacks)]),
         nit=result.nfev,
         reused=account.reused,
-        failed=failures(search, account),
+        failed=account.failed,
         model_time=account.model_time,
         solver_time=account.solver_time,
     )
     result.update(_trade(search, result.outputs))
     finding = _finding(search, result) if result.feasible else no_design(search, account)
-    result["message"] = f"{finding} {ending(search, account)}"
+    result["message"] = message(finding, search, account)
     return result
-
-
-def failures(search: Search, account: Account) -> int:
-    return search.store.failures(len(search.store) - account.made)
 
 
 def _trade(search: Search, outputs: dict[str, float]) -> dict[str, Any]:
@@ -115,7 +115,11 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
     outputs = search.store.outputs()
     offsets = search.space.encode(search.store.x()) - search.space.encode(result.x)
     distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-    distances[have_failed(outputs)] = np.inf
+    distances[
+        search.store.failed()
+        | search.store.stale()
+        | have_failed(outputs[:, search.statement.needs])
+    ] = np.inf
     count = min(4 * search.space.dimension, int(np.isfinite(distances).sum()) - 1)
     near = distances <= max(np.partition(distances, count)[count], ACTIVE_REACH)
     shrink = ACTIVE_REACH / np.maximum(distances[near], ACTIVE_REACH)
@@ -143,11 +147,19 @@ def no_design(search: Search, account: Account) -> str:
     if broken := search.statement.broken_by(search.best()[1]):
         return f"No trial met all limits; the nearest breaks {', '.join(broken)}."
     if search.run.usable_trials == 0:
+        lacking = np.isnan(search.store.outputs()[:, search.statement.needs]).all(axis=0)
+        if len(search.store) and lacking.any():
+            name = search.model.outputs[search.statement.needs[lacking.argmax()]]
+            return f"No trial has the output {name} yet."
         return "There is no trial yet."
     return f"Every trial failed; the last: {headline(account.last_failure).rstrip('.')}."
 
 
-def ending(search: Search, account: Account) -> str:
+def message(finding: str, search: Search, account: Account) -> str:
+    return " ".join([finding, *[STALE] * account.stale, _ending(search, account)])
+
+
+def _ending(search: Search, account: Account) -> str:
     stop = account.stop
     match account.stop_reason:
         case "max_trials" if not stop.given:

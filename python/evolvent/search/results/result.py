@@ -36,6 +36,8 @@ class Result(_Fields):
         Whether it meets all limits.
     success, status
         Whether it is usable: feasible, and the search has not diverged. `status` is then 0, else 1.
+    stale
+        Whether its trial was made before the model changed. New trials confirm or replace it.
     message
         What was found, and why the search stopped.
     stop_reason
@@ -75,7 +77,9 @@ class Result(_Fields):
             return super().__repr__()
         limits = headed("broken: ", self.broken_limits) + headed("active: ", self.active_limits)
         rows = {
-            "usable": ["yes" if self.success else "no"],
+            "usable": [
+                ("yes" if self.success else "no") + ", but stale" * (self.stale and self.success)
+            ],
             "parameters": assignments(self.parameters),
             "outputs": assignments(self.outputs),
             "limits": limits or ["none active"] * bool(self.limits and self.feasible),

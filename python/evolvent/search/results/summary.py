@@ -11,6 +11,7 @@ from evolvent.model.parameters import space_of
 from evolvent.statement.ordering import best_stored, stored_front
 from evolvent.statement.statement import Statement, read_statement
 from evolvent.support.formatting import (
+    STALE,
     assignments,
     counted,
     duration,
@@ -27,17 +28,18 @@ _ENDINGS = {"": "not finished", "max_trials": "finished", "exhausted": "no point
 
 def summary(archive: Archive) -> dict[str, Any]:
     trials = archive.since(0)
-    numbers, request = archive.numbers(), archive.last_request()
+    request = archive.last_request()
     statement = read_statement(archive.model.outputs, **request["statement"]) if request else None
     return {
         **outline_of(archive),
         "trials": len(trials),
-        "failed": len(trials.reasons),
+        "failed": int(trials.failed.sum()),
+        "stale": int(trials.stale.sum()),
         "outside": int((~space_of(archive.model.parameters).contains(trials.x)).sum()),
         "model_time": float(np.nansum(trials.durations)),
         "last_failures": [
-            {"number": int(numbers[place]), "reason": reason}
-            for place, reason in list(trials.reasons.items())[-FAILURES_SHOWN:]
+            {"number": int(trials.numbers[place]), "reason": trials.note(place).reason}
+            for place in np.flatnonzero(trials.failed)[-FAILURES_SHOWN:].tolist()
         ],
         "best": statement and _best(archive, statement),
         "front": statement and _front(archive, statement),
@@ -47,34 +49,36 @@ def summary(archive: Archive) -> dict[str, Any]:
 def _front(archive: Archive, statement: Statement) -> dict[str, Any] | None:
     if statement.kind != "front":
         return None
-    places = stored_front(archive.model, archive.store, statement)
+    places = stored_front(archive.model, store := archive.for_answers(statement), statement)
     values = archive.store.outputs()[places][:, statement.columns]
     ranges = {
         goal: [min(each), max(each)]
         for goal, each in zip(statement.goals, values.T.tolist(), strict=True)
         if each
     }
-    return {"designs": len(places), "ranges": ranges}
+    return {"designs": len(places), "ranges": ranges, "stale": store is not archive.store}
 
 
 def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
-    model, store = archive.model, archive.store
+    model, store = archive.model, archive.for_answers(statement)
     if statement.kind in ("front", "limit sweep"):
         return None
-    if (place := best_stored(model, store, statement)) is None:
+    if (place := best_stored(model, store, statement, archive.last_scale(statement))) is None:
         return None
     outputs = dict(zip(model.outputs, store.outputs(place, place + 1)[0].tolist(), strict=True))
     return {
-        "number": int(archive.numbers()[place]),
+        "number": int(store.numbers()[place]),
         "parameters": archive.by_name(store.x(place, place + 1)[0]),
         "outputs": outputs,
         "broken_limits": statement.broken_by(outputs),
+        "stale": store is not archive.store,
     }
 
 
 def in_words(name: str, facts: dict[str, Any]) -> str:
     counts = {
         "failed": facts["failed"],
+        "stale": facts["stale"],
         "outside the bounds": facts["outside"],
         "pending": len(facts["pending"]),
     }
@@ -94,6 +98,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     if best := facts["best"]:
         verdict = "nearest to the limits of" if best["broken_limits"] else "best under"
         lines.append(f"Trial {best['number']} is the {verdict} the last statement.")
+        lines += [STALE] * best["stale"]
         lines += labelled_rows(
             {
                 "parameters": assignments(best["parameters"]),
@@ -103,6 +108,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
         )
     if front := facts["front"]:
         lines.append(f"The last statement's front has {counted(front['designs'], 'design')}.")
+        lines += [STALE] * front["stale"]
         spans = [f"{goal} from {a:.7g} to {b:.7g}" for goal, (a, b) in front["ranges"].items()]
         lines += labelled_rows({"goals": spans})
     return "\n".join(lines)

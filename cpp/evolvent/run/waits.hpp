@@ -1,0 +1,57 @@
+// The points that a run has chosen, each with the tickets of those who wait for its outputs.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "evolvent/run/method.hpp"
+
+namespace evolvent {
+
+struct Wait {
+    TrialNumber number = no_number;  ///< of its pending trial, once that is given out
+    bool issued = false;
+    std::vector<double> x;
+    std::vector<Ticket> tickets;  ///< all who wait for it; none for a start
+
+    void transfer(Snapshot& snapshot) { snapshot(x, tickets); }
+};
+
+/// Oldest first. Settled entries stay behind the others, so that a serial run allocates nothing.
+class Waits {
+  public:
+    std::size_t size() const { return size_; }
+    bool empty() const { return size_ == 0; }
+    Wait* begin() { return entries_.data(); }
+    Wait* end() { return begin() + size_; }
+
+    Wait& add(std::span<const double> x) {
+        if (size_ == entries_.size()) entries_.emplace_back().x.resize(x.size());
+        Wait& added = entries_[size_++];
+        added.number = no_number;
+        added.issued = false;
+        std::ranges::copy(x, added.x.begin());
+        added.tickets.clear();
+        return added;
+    }
+
+    /// What it returns is valid until the next `add`.
+    const Wait& remove(Wait* entry) {
+        if (entry + 1 != end()) std::rotate(entry, entry + 1, end());
+        return entries_[--size_];
+    }
+
+    void transfer(Snapshot& snapshot) {
+        entries_.resize(size_);
+        snapshot(entries_);
+        size_ = entries_.size();
+    }
+
+  private:
+    std::vector<Wait> entries_;
+    std::size_t size_ = 0;
+};
+
+}  // namespace evolvent

@@ -1,0 +1,101 @@
+"""A *guide* is a trial of an older model, one that lacks a needed output, or one out of bounds.
+
+The guides that promise most are made again. For one goal, steps on surrogates of all the trials
+follow, and then the method takes over. Each choice follows from the stored trials alone.
+"""
+
+import numpy as np
+
+from evolvent.archive.contents import Contents
+from evolvent.archive.description import region
+from evolvent.execution.carry_over.outlook import Outlook
+from evolvent.execution.method import dimension
+from evolvent.execution.search import Search
+from evolvent.statement.dominance import efficient
+from evolvent.statement.ordering import Places, usable
+from evolvent.statement.start import Start
+from evolvent.statement.statement import Statement
+
+# How long the guides lead. benchmarks/revisions.py measures what that gains.
+TRIALS_PER_AXIS = 4
+TRIALS_PER_GOAL = 16  # for a front
+
+MOST_GUIDES = 2000  # so that a choice among them takes no longer after a million trials
+
+
+def best_guide(contents: Contents, statement: Statement) -> Start | None:
+    """Where a local method starts, if no trial of the present model has led it elsewhere."""
+    if not len(guides := _guides(contents, statement)):
+        return None
+    outlook = Outlook(contents, statement, _shortlist(contents, statement, guides))
+    design = None if outlook.has_new_trials else outlook.rerun([])
+    return None if design is None else tuple(design.tolist())
+
+
+class Lead:
+    """Puts designs before those of a search's method. A local method gets reruns alone."""
+
+    def __init__(self, contents: Contents, search: Search, start: Start | None) -> None:
+        statement, local = search.statement, search.method._local
+        self._contents, self._statement, self._run = contents, statement, search.run
+        self._steps = statement.kind == "single" and not local
+        # One who gives a local method its start, on a model that has trials, wants that descent.
+        led_already = local and start is not None and search.run.best is not None
+        self._over = led_already or not len(guides := _guides(contents, statement))
+        if self._over:
+            return
+        self._guides = _shortlist(contents, statement, guides)
+        allowed = TRIALS_PER_AXIS * (dimension(contents.model) + 1)
+        if statement.kind in ("front", "limit sweep"):
+            allowed = TRIALS_PER_GOAL * max(len(statement.goals), 2)
+        self._end = self._beginning(int(guides[-1]) + 1) + allowed
+        self._over = len(contents.store) >= self._end or not self._outlook().has_lead()
+
+    def queue_next(self, waiting: list[tuple[float, ...]]) -> bool:
+        """Call it before each question, with the open ones. Returns whether it still leads."""
+        self._over = self._over or len(self._contents.store) >= self._end
+        if self._over or len(self._contents.store) + len(waiting) >= self._end:
+            return not self._over
+        outlook = self._outlook()
+        with np.errstate(all="ignore"):  # outputs near the largest float just promise nothing
+            if self._steps and outlook.has_new_trials and not (outlook.lacks_slopes or waiting):
+                design = outlook.step()
+            else:
+                design = outlook.rerun(waiting)
+        if design is not None:
+            self._run.start_at(design)
+        self._over = design is None and not (waiting or outlook.lacks_slopes)
+        return not self._over
+
+    def _outlook(self) -> Outlook:
+        return Outlook(self._contents, self._statement, self._guides)
+
+    def _beginning(self, after: int) -> int:
+        """The place from which trials have served this statement, in this box, with these guides."""
+        now = {
+            "statement": self._statement.arguments(),
+            "parameters": region(self._contents.description),
+        }
+        same = (run for run in self._contents.runs if now.items() <= run.request.items())
+        firsts = (run.first for run in same if run.first >= after)
+        return min(firsts, default=len(self._contents.store))
+
+
+def _guides(contents: Contents, statement: Statement) -> Places:
+    store, model = contents.store, contents.model
+    if len(store) == 0 or dimension(model) == 0:
+        return np.empty(0, np.intp)
+    return np.flatnonzero(~usable(model, store, statement) & ~store.failed())
+
+
+def _shortlist(contents: Contents, statement: Statement, guides: Places) -> Places:
+    """The best and the efficient ones by their own outputs, and others at even steps."""
+    if len(guides) <= MOST_GUIDES:
+        return guides
+    outputs = np.nan_to_num(contents.store.outputs()[guides])
+    indices, values = statement.core().score(outputs)
+    leaders = np.flatnonzero(indices == indices.max())
+    front = leaders[efficient(outputs[leaders][:, statement.columns] * statement.signs)]
+    lists = np.lexsort([values, -indices])[: MOST_GUIDES // 4], front, np.arange(len(guides))
+    thinned = [each[:: len(each) * 3 // MOST_GUIDES + 1] for each in lists]
+    return np.asarray(guides[np.unique(np.concatenate(thinned))])
