@@ -6,11 +6,17 @@ from typing import Any
 
 from evolvent.cli.values import number
 from evolvent.statement.goals import read_priorities
-from evolvent.statement.limits import eased, parse_limit
+from evolvent.statement.limits import Limit, parse_limit
+from evolvent.statement.restating import (
+    TRADES,
+    Stated,
+    with_goals,
+    with_limits,
+    with_trades,
+    without_limits_on,
+)
 from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement, read_statement
 from evolvent.support import checks
-
-TRADES = ("weights", "reference", "concessions")
 
 Words = Sequence[str] | None
 
@@ -35,29 +41,31 @@ class Restatement:
     def applied(self, old: Statement, equality_tolerance: float = EQUALITY_TOLERANCE) -> Statement:
         if self == Restatement():
             return old
-        outputs, stated = old.outputs, old.arguments()
-        trades = {name: _trade(name, text) for name in TRADES if (text := getattr(self, name))}
-        if self.has_goals:
-            stated = {
-                name: names_in(getattr(self, name), outputs) for name in ("minimize", "maximize")
-            }
-        elif trades:
-            stated = old.untraded().arguments()
-            if old.concessions and "concessions" in trades:
-                trades["concessions"] = _by_priority(old, trades["concessions"])
-        goals = read_statement(outputs, **{**stated, **trades, "subject_to": ()})
+        goals = self._goals(old)
+        kept = self._freed(old)
+        new = [parse_limit(text, old.outputs, equality_tolerance) for text in self.subject_to or ()]
+        return replace(goals, limits=with_limits(kept, new))
 
-        limits = old.limits
-        if self.free and not limits:
+    def _goals(self, old: Statement) -> Statement:
+        """Options that name goals or trade them say all about the trade: none of the old stays."""
+        trades = {name: _trade(name, text) for name in TRADES if (text := getattr(self, name))}
+        stated: Stated = (old.untraded() if self.has_goals or trades else old).arguments()
+        if self.has_goals:
+            named = (names_in(words, old.outputs) for words in (self.minimize, self.maximize))
+            stated = with_goals(stated, *named)
+        elif old.concessions and "concessions" in trades:
+            trades["concessions"] = _by_priority(old, trades["concessions"])
+        return read_statement(old.outputs, **{**with_trades(stated, trades), "subject_to": ()})
+
+    def _freed(self, old: Statement) -> tuple[Limit, ...]:
+        if self.free and not old.limits:
             raise ValueError("there are no limits to drop; leave out --free")
-        for name in names_in(self.free, outputs):
-            if name not in (limited := dict.fromkeys(each.output for each in old.limits)):
+        names = names_in(self.free, old.outputs)
+        limited = dict.fromkeys(each.output for each in old.limits)
+        for name in names:
+            if name not in limited:
                 raise checks.unknown("limited output in --free", name, limited)
-            limits = eased(limits, name, (-1, 1))
-        new = [parse_limit(text, outputs, equality_tolerance) for text in self.subject_to or ()]
-        for limit in new:
-            limits = eased(limits, limit.output, [sign for sign, _ in limit.sides()])
-        return replace(goals, limits=(*limits, *new))
+        return without_limits_on(old.limits, names)
 
 
 def _by_priority(old: Statement, concessions: Any) -> dict[str, Any]:

@@ -7,10 +7,10 @@ from evolvent.cli.dialogue import guessing, phrases
 from evolvent.cli.dialogue.draft import OPEN, Draft, as_list
 from evolvent.cli.dialogue.workbench import Workbench, own_imports, shown
 from evolvent.cli.problem.source import load_function
-from evolvent.cli.restating import TRADES
 from evolvent.model.model import Model
 from evolvent.program.readings import readings
 from evolvent.search.study import archive_of
+from evolvent.statement.restating import TRADES
 from evolvent.study.study import Study
 from evolvent.support.formatting import counted
 

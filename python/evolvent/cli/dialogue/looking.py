@@ -9,10 +9,10 @@ from evolvent.cli.dialogue.draft import OPEN, Draft, Table
 from evolvent.cli.dialogue.workbench import Workbench, as_argument, shown
 from evolvent.cli.dialogue.writer import problem_text, relative, toml_value
 from evolvent.cli.opening import is_problem, study_beside
-from evolvent.cli.restating import TRADES
 from evolvent.formats.export import replacing
 from evolvent.search.results import summary as summaries
 from evolvent.search.study import archive_of
+from evolvent.statement.restating import TRADES
 from evolvent.support.formatting import counted, labelled_rows, wrapped
 from evolvent.views.saving import KINDS, check_picture_path, save_picture
 

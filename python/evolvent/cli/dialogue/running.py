@@ -13,6 +13,7 @@ from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.result import Result
 from evolvent.search.solving import Request
 from evolvent.search.study import archive_of
+from evolvent.statement.restating import with_goals, without_limits_on, without_trades
 from evolvent.statement.statement import read_statement
 from evolvent.statement.stop import Stop
 from evolvent.study.study import Study
@@ -58,16 +59,14 @@ def front(bench: Workbench, text: str = "") -> str:
 def front_request(bench: Workbench, text: str = "") -> Request:
     """For the statement's goals, or for others, whose limits would only cut the front short."""
     problem, outputs = bench.problem(), bench.draft.outputs
-    stated = problem.statement.arguments()
-    goals = phrases.read_goals(text, outputs) if text else stated
-    statement = read_statement(
-        tuple(outputs), goals.get("minimize"), goals.get("maximize"), stated["subject_to"]
-    )
+    stated = without_trades(problem.statement.arguments())
+    if text:
+        stated = with_goals(stated, **phrases.read_goals(text, outputs))
+    statement = read_statement(tuple(outputs), **stated)
     if statement.kind != "front":
         raise ValueError("a front needs two goals or more, as in: minimize mass, sag")
     if text:
-        limits = tuple(each for each in statement.limits if each.output not in statement.goals)
-        statement = replace(statement, limits=limits)
+        statement = replace(statement, limits=without_limits_on(statement.limits, statement.goals))
     return Request(statement, problem.method)
 
 

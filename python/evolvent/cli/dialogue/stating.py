@@ -5,14 +5,21 @@ from typing import Any
 
 from evolvent.cli.dialogue import phrases
 from evolvent.cli.dialogue.describing import with_placeholders
-from evolvent.cli.dialogue.draft import SENSES, Draft, Table
+from evolvent.cli.dialogue.draft import Draft, Table
 from evolvent.cli.dialogue.workbench import Workbench
 from evolvent.cli.dialogue.writer import moved
 from evolvent.cli.problem.keys import MODELS
-from evolvent.cli.restating import TRADES
 from evolvent.cli.values import parameter_value
 from evolvent.search.methods import as_method
-from evolvent.statement.limits import Limit, eased, parse_limit
+from evolvent.statement.limits import parse_limit
+from evolvent.statement.restating import (
+    same_goals,
+    with_goals,
+    with_limits,
+    with_trades,
+    without_limits_on,
+    without_trades,
+)
 from evolvent.statement.statement import EQUALITY_TOLERANCE
 from evolvent.statement.stop import Stop
 from evolvent.support import checks
@@ -24,15 +31,12 @@ _PATHS = ("templates", "files", "stdin", "folder")
 
 
 def goals(bench: Workbench, text: str) -> None:
-    """A way to trade the goals holds only for the goals that it was given for."""
+    """A target holds only for the goals that it was given for."""
     draft = bench.draft
-    stated = draft.setting(
-        "statement", {**dict.fromkeys(SENSES), **phrases.read_goals(text, draft.outputs)}
-    )
-    if list(stated.goals.items()) != list(draft.goals.items()):
-        stated = stated.setting("statement", dict.fromkeys(TRADES))
-        stated = stated.setting("stop", {"target": None})
-    bench.revise(stated)
+    stated = with_goals(draft["statement"], **phrases.read_goals(text, draft.outputs))
+    if not same_goals(stated, draft["statement"]):
+        draft = draft.setting("stop", {"target": None})
+    bench.revise(draft.having(statement=stated))
 
 
 def minimize(bench: Workbench, text: str) -> None:
@@ -44,25 +48,25 @@ def maximize(bench: Workbench, text: str) -> None:
 
 
 def weights(bench: Workbench, text: str) -> None:
-    _trade(bench, "weights", text, "concessions")
+    _trade(bench, "weights", text)
 
 
 def reference(bench: Workbench, text: str) -> None:
-    _trade(bench, "reference", text, "concessions")
+    _trade(bench, "reference", text)
 
 
 def concessions(bench: Workbench, text: str) -> None:
-    _trade(bench, "concessions", text, "weights", "reference")
+    _trade(bench, "concessions", text)
 
 
-def _trade(bench: Workbench, key: str, text: str, *rivals: str) -> None:
+def _trade(bench: Workbench, key: str, text: str) -> None:
     given = None if text.lower() == "none" else phrases.read_by_goal(text, several_goals(bench))
-    bench.revise(bench.draft.setting("statement", {**dict.fromkeys(rivals), key: given}))
+    bench.revise(bench.draft.having(statement=with_trades(bench.draft["statement"], {key: given})))
 
 
 def pareto(bench: Workbench, _: str = "") -> None:
     several_goals(bench)
-    bench.revise(bench.draft.setting("statement", dict.fromkeys(TRADES)))
+    bench.revise(bench.draft.having(statement=without_trades(bench.draft["statement"])))
 
 
 def several_goals(bench: Workbench) -> dict[str, str]:
@@ -72,25 +76,17 @@ def several_goals(bench: Workbench) -> dict[str, str]:
 
 
 def limit(bench: Workbench, text: str) -> str | None:
-    """It takes the place of those that bound the same output on the same side.
-
-    Of a range, the other side stays: it may be what keeps a design safe.
-    """
-    draft = bench.draft
+    draft, old = bench.draft, bench.draft.limits
     new = parse_limit(text, draft.outputs, EQUALITY_TOLERANCE)
-    replaced = {stated: old for stated, old in draft.limits.items() if _sides(old) & _sides(new)}
-    if list(replaced) == [text]:
+    *others, _ = with_limits(old.values(), [new])
+    kept = [stated for stated, each in old.items() if each in others]
+    replaced = [stated for stated in old if stated not in kept]
+    if replaced == [text]:
         return None
-    kept = [stated for stated in draft.limits if stated not in replaced]
-    signs = [sign for sign, _ in new.sides()]
-    rest = [each.canonical() for each in eased(replaced.values(), new.output, signs)]
+    rest = [each.canonical() for each in others if each not in old.values()]
     bench.revise(draft.setting("statement", {"subject_to": [*kept, *rest, text]}))
     staying = f", apart from {', '.join(rest)}" * bool(rest)
     return f"That replaces {', '.join(replaced)}{staying}." if replaced else None
-
-
-def _sides(limit: Limit) -> set[tuple[str, float]]:
-    return {(limit.output, sign) for sign, _ in limit.sides()}
 
 
 def free(bench: Workbench, text: str) -> None:
@@ -99,7 +95,8 @@ def free(bench: Workbench, text: str) -> None:
         raise ValueError("there are no limits")
     limited = dict.fromkeys(each.output for each in limits.values())
     names = [phrases.known("limited output", name, limited) for name in phrases.names(text)]
-    kept = [stated for stated, each in limits.items() if each.output not in names]
+    others = without_limits_on(limits.values(), names)
+    kept = [stated for stated, each in limits.items() if each in others]
     bench.revise(bench.draft.setting("statement", {"subject_to": kept}))
 
 
