@@ -54,7 +54,8 @@ def test_the_server_of_a_windows_share_reaches_sqlite_as_part_of_the_name(tmp_pa
 
 @posix_only
 @pytest.mark.parametrize("others", [1, 3])
-def test_a_run_whose_lock_is_lost_overwrites_no_trial_of_another(path, others):
+def test_a_run_whose_lock_is_lost_overwrites_no_trial_of_another(path, others, monkeypatch):
+    monkeypatch.setattr("evolvent.archive.byte_locks.AVAILABLE", False)
     theirs = [[0.001 * row, 0.123] for row in range(others)]
 
     def model(x):
