@@ -286,6 +286,17 @@ def test_a_valley_that_leads_to_infinity_is_no_success():
     assert not ev.fit(falling, T, Y, [-100, -0.003, 100]).success
 
 
+@pytest.mark.parametrize("size", np.geomspace(1, 1000, 12).round(1))
+def test_such_a_valley_is_no_success_wherever_the_rounding_ends_the_descent(size):
+    assert not ev.fit(falling, T, Y, [-size, -0.3 / size, size + 3]).success
+
+
+def test_a_minimum_that_is_all_but_singular_is_not_taken_for_such_a_valley():
+    fit = ev.fit(lambda t, *params: np.polyval(params, t), T + 20, Y, np.zeros(7))
+    assert fit.success
+    assert fit.value == pytest.approx(np.sum((np.polynomial.Polynomial.fit(T, Y, 6)(T) - Y) ** 2))
+
+
 def test_a_noisy_model_still_converges():
     fit = ev.fit(lambda t, *params: falling(t, *params).round(5), T, Y, [1, 1, 0])
     exact = ev.fit(falling, T, Y, TRUTH)

@@ -101,7 +101,8 @@ def sharpened(descent: Descent, criterion: Criterion, point: Point) -> tuple[Poi
     rest, and are taken for as long as they shrink and do no harm.
 
     Also tells whether this is a minimum. It is not if a step along an all but singular direction
-    promises a visible gain and cannot deliver it: such a valley leads to infinity.
+    fails, though it promises a visible gain or is longer than the parameters themselves: such a
+    valley leads to infinity.
     """
     threshold = criterion.threshold if criterion.name == "huber" else None
     ceiling = criterion.value(point.residuals, descent.weights) + descent.rounding(point, criterion)
@@ -126,7 +127,11 @@ def sharpened(descent: Descent, criterion: Criterion, point: Point) -> tuple[Poi
         trial, previous = descent.moved(point, step), float(norms(effect))
         if criterion.value(trial.residuals, descent.weights) > ceiling:
             visible = max(0.1 * norms(roots * pulls), 1e-3 * norms(roots * point.curve))
-            return point, bool(previous < visible or singular[-1] > 1e-5)
+            # Far down a valley its direction drowns in the rounding of the slopes, and the promise
+            # is a matter of chance. The step is then still long, as it never is at a minimum.
+            sizes = point.params[descent.problem.free][inside] * lengths
+            short = norms(step[inside] * lengths) < norms(sizes)
+            return point, bool((previous < visible and short) or singular[-1] > 1e-5)
         point = trial
         if (np.abs(step) <= 1e-10 * np.abs(point.params[descent.problem.free])).all():
             break
