@@ -87,3 +87,37 @@ def test_a_space_that_is_used_up_costs_nothing_more():
 def test_a_bad_parameter_says_why(make, complaint):
     with pytest.raises(ValueError, match=complaint):
         make()
+
+
+@pytest.mark.parametrize(
+    ("kind", "region", "was", "plain"),
+    [
+        (ev.Real, (1, 3), 7.5, "Real(low=1.0, high=3.0, log=False)"),
+        (ev.Integer, (1, 3), 0, "Integer(low=1, high=3)"),
+        (ev.Choice, ([4, 6],), 5.5, "Choice(values=(4, 6))"),
+        (ev.Choice, (["oak"],), "pine", "Choice(values=('oak',))"),
+        (ev.Choice, ([True],), False, "Choice(values=(True,))"),
+    ],
+)
+def test_what_a_parameter_was_is_no_part_of_its_region(kind, region, was, plain):
+    old, new = kind(*region), kind(*region, was=was)
+    assert (old.was, new.was) == (None, was)
+    assert (old, hash(old)) == (new, hash(new))
+    assert (repr(old), repr(new)) == (plain, f"{plain[:-1]}, was={was!r})")
+
+
+@pytest.mark.parametrize(
+    ("kind", "region", "was", "wanted"),
+    [
+        (ev.Real, (1, 3), math.inf, "finite"),
+        (ev.Real, (1, 3), math.nan, "a number"),
+        (ev.Real, (1, 3), "2", "a number"),
+        (ev.Integer, (1, 3), 2.5, "a whole number"),
+        (ev.Choice, ([4, 6],), "four", "a number"),
+        (ev.Choice, ([4, 6],), math.inf, "finite"),
+        (ev.Choice, (["oak"],), ["oak"], "one label"),
+    ],
+)
+def test_a_parameter_was_of_its_own_kind(kind, region, was, wanted):
+    with pytest.raises(ValueError, match=f"was must be {wanted}"):
+        kind(*region, was=was)

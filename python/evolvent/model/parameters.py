@@ -2,6 +2,8 @@
 
 Trials store each parameter as a float, its *number*. For all but a Choice of labels that is the
 value itself.
+
+A parameter's `was` tells of a study's past and not of the region, so comparisons leave it out.
 """
 
 import math
@@ -9,7 +11,7 @@ import numbers
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -22,17 +24,19 @@ from evolvent.support import checks
 LARGEST_INTEGER = 2**48
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Real:
     """A continuous parameter from `low` to `high`. Equal bounds fix it.
 
-    With `log=True` the search gives each factor of ten the same attention.
+    With `log=True` the search gives each factor of ten the same attention. A parameter that is
+    new to a study says with `was` which value it had in the older trials, within the bounds or not.
     """
 
     low: float
     high: float
     _: KW_ONLY
     log: bool = False
+    was: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "low", checks.number("the lower bound", self.low))
@@ -46,6 +50,11 @@ class Real:
             raise ValueError(
                 f"log=True needs finite bounds above 0, not ({self.low:g}, {self.high:g})"
             )
+        if self.was is not None:
+            object.__setattr__(self, "was", checks.finite("was", self.was))
+
+    def __repr__(self) -> str:
+        return _as_typed(self)
 
     def _axis(self) -> _core.Axis:
         return (_core.Axis.logarithmic if self.log else _core.Axis.linear)(self.low, self.high)
@@ -62,18 +71,26 @@ class Real:
         return _within(self, name, checks.number(name, value))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Integer:
-    """A whole number from `low` to `high`, both included."""
+    """A whole number from `low` to `high`, both included. `was` is as for Real."""
 
     low: int
     high: int
+    _: KW_ONLY
+    was: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for side, name in (("low", "the lower bound"), ("high", "the upper bound")):
             bound = checks.whole(name, getattr(self, side), -LARGEST_INTEGER, LARGEST_INTEGER)
             object.__setattr__(self, side, bound)
         _check_order(self.low, self.high)
+        if self.was is not None:
+            was = checks.whole("was", self.was, -LARGEST_INTEGER, LARGEST_INTEGER)
+            object.__setattr__(self, "was", was)
+
+    def __repr__(self) -> str:
+        return _as_typed(self)
 
     def _axis(self) -> _core.Axis:
         return _core.Axis.integer(self.low, self.high)
@@ -92,18 +109,22 @@ class Integer:
         return number
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Choice:
     """One of the listed `values`.
 
     Numbers, such as stock sizes, are searched in order of size, and a model's array holds the
     value. Anything else is a label with no order, and the array holds its place in the list.
     With `named=True` the model gets the value in both cases.
+
+    `was` is as for Real, and need not be listed. None says nothing, so it cannot name a label None.
     """
 
     values: tuple[Any, ...]
+    _: KW_ONLY
+    was: Any = field(default=None, compare=False)
 
-    def __init__(self, values: Iterable[Any]) -> None:
+    def __init__(self, values: Iterable[Any], *, was: Any = None) -> None:
         if isinstance(values, str | set | frozenset) or not isinstance(values, Iterable):
             raise ValueError(f"a choice needs a list of values, not {values!r}")
         listed = tuple(each.item() if isinstance(each, np.generic) else each for each in values)
@@ -121,6 +142,17 @@ class Choice:
             raise ValueError(
                 "some numbers of the choice are equal as 64-bit floats; list them as text"
             )
+        was = was.item() if isinstance(was, np.generic) else was
+        if was is not None and self._ordered:
+            checks.finite("was", was)
+        try:
+            hash(was)
+        except TypeError:
+            raise ValueError(f"was must be one label, not {was!r}") from None
+        object.__setattr__(self, "was", was)
+
+    def __repr__(self) -> str:
+        return _as_typed(self)
 
     @property
     def low(self) -> float:
@@ -204,6 +236,12 @@ def space_of(parameters: Mapping[str, Parameter]) -> _core.Space:
             for each in parameters.values()
         ]
     )
+
+
+def _as_typed(parameter: Parameter) -> str:
+    given = ((each.name, getattr(parameter, each.name)) for each in fields(parameter))
+    listed = ", ".join(f"{name}={value!r}" for name, value in given if value is not None)
+    return f"{type(parameter).__qualname__}({listed})"
 
 
 def _check_order(low: float, high: float) -> None:

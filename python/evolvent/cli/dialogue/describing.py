@@ -4,7 +4,7 @@ from typing import Any
 
 from evolvent.archive.description import describe
 from evolvent.cli.dialogue import guessing, phrases
-from evolvent.cli.dialogue.draft import OPEN, Draft, as_list
+from evolvent.cli.dialogue.draft import OPEN, Draft, as_list, was_of
 from evolvent.cli.dialogue.workbench import Workbench, own_imports, shown
 from evolvent.cli.problem.source import load_function
 from evolvent.model.model import Model
@@ -169,7 +169,8 @@ def range_(bench: Workbench, text: str) -> None:
     if not bench.draft["parameters"]:
         raise ValueError("there are no parameters yet; describe the model first")
     phrases.known("parameter", name, bench.draft["parameters"])
-    draft = bench.draft.setting("parameters", {name: phrases.read_range(rest)})
+    entry = phrases.read_range(rest, was_of(bench.draft["parameters"][name]))
+    draft = bench.draft.setting("parameters", {name: entry})
     _refuse_misfit(bench, draft, name)
     bench.revise(draft)
 

@@ -38,9 +38,12 @@ class Draft:
     def of_study(cls, folder: Path, study: Study) -> Self:
         """Its region, and what its last run was asked to do. A study does not hold its model."""
         model, archive = study.model, archive_of(study)
+        was = {each["name"]: each.get("was") for each in archive.description["parameters"]}
         draft = cls(folder).having(
             model={"outputs": list(model.outputs)},
-            parameters={name: _entry(each) for name, each in model.parameters.items()},
+            parameters={
+                name: with_was(_entry(each), was[name]) for name, each in model.parameters.items()
+            },
         )
         # The sweep of a limit is a question on the side, which no problem file can state.
         stated = [run.request for run in archive.runs if "statement" in run.request]
@@ -130,6 +133,22 @@ class Draft:
 def as_list(given: Any) -> list[Any]:
     """A problem file may give one text for a list of them, and a table for its keys."""
     return [given] if isinstance(given, str) else list(given)
+
+
+def was_of(entry: Any) -> Any:
+    """The value in older trials that a parameter's entry gives, or None."""
+    return entry.get("was") if isinstance(entry, dict) else None
+
+
+def with_was(entry: Any, was: Any) -> Any:
+    """A parameter's entry with this value in older trials. None takes it out."""
+    if isinstance(entry, dict):
+        table = {key: value for key, value in entry.items() if key != "was"}
+        return table if was is None else {**table, "was": was}
+    if was is None:
+        return entry
+    low, high = entry if isinstance(entry, list) else (entry, entry)
+    return {"low": low, "high": high, "was": was}
 
 
 def _entry(parameter: Parameter) -> Any:

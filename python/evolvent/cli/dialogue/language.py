@@ -91,6 +91,7 @@ def manual(topic: str = "") -> str:
     lines = [f"  {f'{name} {VERBS[name].takes}':<27}{VERBS[name].meaning}" for name in names]
     if topic.lower() == "range":
         lines.append(f"A range is one of: {phrases.RANGES}.")
+        lines.append(f"{phrases.WAS}.")
     return "\n".join(lines)
 
 

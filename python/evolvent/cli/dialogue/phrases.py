@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from evolvent.cli.dialogue.draft import with_was
 from evolvent.cli.values import number
 from evolvent.formats.nested import NotToml, parse_toml
 from evolvent.support import checks
 
 RANGES = "0.1 to 2, 2 to 12 integer, 1e-6 to 1 log, choice steel oak, or one value to fix it"
+WAS = "A new parameter adds its value in older trials, as in 1 to 3 was 2; was none takes that out"
 
 _QUOTED = r""""(?:[^"]|"")*"|'[^']*+'|“[^”]*+”"""
 _WORD = re.compile(rf"(?:{_QUOTED})(?![^\s,])|[^\s,]+")
@@ -107,8 +109,17 @@ def _label(word: str) -> Any:
         return _FLAGS.get(word.lower(), unquoted(word))
 
 
-def read_range(text: str) -> Any:
-    """A parameter's entry in a problem file."""
+def read_range(text: str, was: Any = None) -> Any:
+    """A parameter's entry in a problem file. It keeps `was`, unless the text ends in another."""
+    words = list(_WORD.finditer(text))
+    before = [word[0].lower() for word in words[:-2]]
+    if before not in ([], ["choice"]) and words[-2][0].lower() == "was":
+        value = _numerals(words[-1][0])[0]
+        text, was = text[: words[-2].start()], None if value.lower() == "none" else _label(value)
+    return with_was(_read_values(text.rstrip(", ")), was)
+
+
+def _read_values(text: str) -> Any:
     kind, rest = first_and_rest(text)
     if kind.lower() == "choice":
         return {"choice": [_label(word) for word in _numerals(rest)]}
@@ -130,6 +141,8 @@ def range_in_words(entry: Any) -> str:
         return " to ".join(map(repr, entry))
     if not isinstance(entry, dict):
         return repr(entry)
+    if "was" in entry:
+        return f"{range_in_words(with_was(entry, None))} was {label_in_words(entry['was'])}"
     if "choice" in entry:
         return "choice " + ", ".join(map(label_in_words, entry["choice"]))
     ends = [entry.get("low", -math.inf), entry.get("high", math.inf)]
@@ -139,7 +152,8 @@ def range_in_words(entry: Any) -> str:
 def label_in_words(label: Any) -> str:
     if not isinstance(label, str):
         return repr(label).lower()
-    return quoted(label) if label.isidentifier() and _label(label) == label else _in_quotes(label)
+    plain = label.isidentifier() and _label(label) == label and label.lower() not in ("was", "none")
+    return quoted(label) if plain else _in_quotes(label)
 
 
 def read_by_goal(text: str, goals: Mapping[str, str]) -> dict[str, Any]:

@@ -148,20 +148,21 @@ def _parameter(name: str, given: Any) -> Parameter:
 
 
 def _described_parameter(table: dict[str, Any]) -> Parameter:
+    was = table.get("was")
     if "choice" in table:
-        if others := [key for key in table if key != "choice"]:
+        if others := [key for key in table if key not in ("choice", "was")]:
             raise ValueError(f"a choice takes no {others[0]!r}; leave one of the two out")
         if not all(isinstance(each, str | int | float) for each in table["choice"]):
             raise ValueError("a choice may list numbers, texts in quotes, true and false")
-        return Choice(table["choice"])
+        return Choice(table["choice"], was=was)
     if not table.get("integer"):
         low, high = table.get("low", -math.inf), table.get("high", math.inf)
-        return Real(low, high, log=table.get("log", False))
+        return Real(low, high, log=table.get("log", False), was=was)
     if table.get("log"):
         raise ValueError("it cannot be both integer and log; list its values as a choice")
     if not {"low", "high"} <= table.keys():
         raise ValueError("an integer needs both low and high")
-    return Integer(table["low"], table["high"])
+    return Integer(table["low"], table["high"], was=was)
 
 
 def _method(given: str | dict[str, Any]) -> Method:

@@ -65,6 +65,7 @@ PARAMETER: dict[str, tuple[type, ...]] = {
     "log": (bool,),
     "integer": (bool,),
     "choice": (list,),
+    "was": (*NUMBER, str, bool),
 }
 _TOP: dict[str, tuple[type, ...]] = {
     "format": (int,),
