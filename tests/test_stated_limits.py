@@ -45,6 +45,9 @@ CONSTANTS = {
     "Characters that one match": "program.readings:LONGEST_MATCH",
     "A JSON document": "program.readings:LONGEST_JSON",
     "The part of a file": "cli.dialogue.guessing:MOST_BYTES",
+    "Bytes of a script": "program.helpers:MOST_SCRIPT_BYTES",
+    "Scripts of a command": "program.helpers:MOST_SCRIPTS",
+    "Helper files": "program.helpers:MOST_HELPERS",
     "Characters kept": "model.evaluator:LONGEST_REASON",
 }
 

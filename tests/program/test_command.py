@@ -188,7 +188,7 @@ def test_the_sources_follow_each_change_and_not_a_move(project):
     before = sources()
     assert sources(shutil.copytree(project, project.with_name("moved")), timeout=5) == before
     assert changed(flag="-u") == changed(env={"MODE": "fine"}) == {"the command"}
-    assert changed(outputs={"f": "f: (.*)"}) == {"the way outputs are read"}
+    assert changed(outputs={"f": "f: (.*)"}) == {"the way 'f' is read", "the way ['f'] are read"}
     for name, source in inputs.items():
         write(name, "{{x}} more")
         assert changed() == {source}

@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 
 from evolvent.model.digest import code_digest
 from evolvent.model.errors import CannotRun
+from evolvent.model.errors import ModelFailure  # noqa: F401  a release had it here
+from evolvent.model.files import AnyPath, dependencies, file_sources, is_bookkeeping
 from evolvent.model.parameters import Parameter, as_parameter
 from evolvent.model.terms import Terms
 
@@ -36,6 +39,9 @@ class Model:
     jit
         By default a numba function is called through its C pointer and any other from Python.
         True compiles a plain function, or says why numba cannot. False always calls from Python.
+    depends_on
+        Files and folders that belong to the model, such as a table that it reads. A change in
+        them is a change of the model. Relative paths count from the current folder.
     """
 
     _max_failures: int | None = None
@@ -49,6 +55,7 @@ class Model:
         *,
         named: bool = False,
         jit: bool | None = None,
+        depends_on: AnyPath | Sequence[AnyPath] = (),
     ) -> None:
         if not (function is None or callable(function)):
             raise ValueError(f"the model must be a function, not {function!r}")
@@ -62,6 +69,8 @@ class Model:
         self._named = named
         self._jit = jit
         self._file_digests: dict[str, str] = {}  # where the code is known to fill whole files
+        self._depends_on = dependencies(depends_on, Path())
+        self._study_paths: set[Path] = set()  # resolved; they are never part of the model
         if named and function is not None:
             _check_keywords(function, tuple(self._parameters))
         if jit:
@@ -96,10 +105,23 @@ class Model:
 
     def _sources(self) -> dict[str, str]:
         """A digest of each thing that decides the outputs, under the name that a person knows."""
+        sources = self._dependency_sources(self._depends_on)
         if self._function is None:
-            return {}
+            return sources
         python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
-        return {f"the model's code ({python})": code_digest(self._function), **self._file_digests}
+        return {f"the model's code ({python})": self._code_digest, **sources, **self._file_digests}
+
+    def _guessed_sources(self) -> set[str]:
+        """The keys of `_sources` that may prove to be files which the model writes."""
+        return set()
+
+    def _dependency_sources(self, paths: Mapping[str, Path]) -> dict[str, str]:
+        return file_sources(paths, skip=lambda path: is_bookkeeping(path, self._study_paths))
+
+    @cached_property
+    def _code_digest(self) -> str:
+        """Taken once, since trials may change a global that it covers, such as a counter."""
+        return code_digest(self._function)
 
     def _by_name(self, x: NDArray[np.float64]) -> dict[str, Any]:
         return {

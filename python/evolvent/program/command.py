@@ -1,22 +1,21 @@
 """An outside program as a model."""
 
-import hashlib
-import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from evolvent.model.files import AnyPath, data_digest, dependencies, file_sources, unused_name
 from evolvent.model.model import Model
 from evolvent.model.parameters import Parameter
 from evolvent.program import process
 from evolvent.program.command_line import CommandLine, absolute, as_text, by_name, inside, split
+from evolvent.program.helpers import Helper, find_helpers
 from evolvent.program.invocation import RECORD, Job
 from evolvent.program.readings import readings
 from evolvent.program.templates import Template, TemplateFile
 from evolvent.support import checks
 
-AnyPath = str | os.PathLike[str]
 Paths = AnyPath | Sequence[AnyPath] | Mapping[str, AnyPath]
 
 
@@ -56,6 +55,9 @@ class Command(Model):
         Keep the folders of good trials too.
     base
         The folder that relative paths count from; by default the current one.
+    depends_on
+        Further files and folders that belong to the model. They are not copied, but a change in
+        them is a change of the model. Those that a script names are found without it.
     """
 
     def __init__(
@@ -74,6 +76,7 @@ class Command(Model):
         folder: AnyPath | None = None,
         keep: bool = False,
         base: AnyPath = ".",
+        depends_on: AnyPath | Sequence[AnyPath] = (),
     ) -> None:
         outline = Model(None, parameters, [*outputs] if isinstance(outputs, Mapping) else outputs)
         parameters = dict(outline.parameters)
@@ -107,6 +110,9 @@ class Command(Model):
         )
         _check_all_used(self._job)
         super().__init__(self._job, parameters, outline.outputs)
+        self._depends_on = dependencies(depends_on, base)
+        if folder is not None:
+            self._study_paths.add(folder.resolve())
         self._max_failures = (
             None if max_failures is None else checks.whole("max_failures", max_failures, least=1)
         )
@@ -123,18 +129,42 @@ class Command(Model):
         """A digest of each thing that decides the outputs, wherever the project's folder is."""
         job = self._job
         env = sorted((name, _plain(value)) for name, value in job.env.items())
-        found = sorted((each.name, each.file, each.key, each.pattern) for each in job.readings)
+        ways = {each.name: (each.name, each.file, each.key, each.pattern) for each in job.readings}
         sources = {
-            "the command": _digest(self._line.portable, env, job.stdin),
-            "the way outputs are read": _digest(found),
+            "the command": data_digest(self._line.portable, env, job.stdin),
+            **{f"the way {name!r} is read": data_digest(way) for name, way in ways.items()},
+            # Studies of format 1 hold only this one, which covers all their outputs together.
+            f"the way {sorted(ways)} are read": data_digest(sorted(ways.values())),
         }
         for name, template in job.templates.items():
-            sources[f"the template {name}"] = _digest(_plain(template.text))
-        for kind, paths in (("file", job.files), ("program", self._line.scripts)):
-            for name, path in paths.items():
-                if os.access(path, os.R_OK):  # it may be on the workers alone
-                    sources[f"the {kind} {name}"] = _digest_of_file(path)
-        return sources
+            sources[f"the template {name}"] = data_digest(_plain(template.text))
+        declared, helpers = self._further_files()
+        return {
+            **sources,
+            **file_sources(job.files),
+            **file_sources(self._line.scripts, "program"),
+            **self._dependency_sources(declared),
+            **file_sources({name: helper.path for name, helper in helpers.items()}),
+        }
+
+    def _guessed_sources(self) -> set[str]:
+        _, helpers = self._further_files()
+        return {f"the file {name}" for name, helper in helpers.items() if not helper.is_script}
+
+    def _further_files(self) -> tuple[dict[str, Path], dict[str, Helper]]:
+        """Those of `depends_on` and those that scripts name, each once and under its own name."""
+        copied = self._job.files
+        declared: dict[str, Path] = {}
+        for name, path in self._depends_on.items():
+            if path not in copied.values():
+                declared[unused_name(name, {*copied, *declared})] = path
+        known = {path.resolve() for path in declared.values()}
+        env = {name: each.filled({}) for name, each in self._job.env.items() if not each.names}
+        helpers: dict[str, Helper] = {}
+        for helper in find_helpers(self._line, env, self._study_paths):
+            if helper.path.resolve() not in known:
+                helpers[unused_name(helper.name, {*copied, *declared, *helpers})] = helper
+        return declared, helpers
 
 
 def _add_stdin(stdin: AnyPath, templates: dict[str, Path], base: Path) -> str:
@@ -204,15 +234,3 @@ def _flag(name: str, value: object) -> bool:
 
 def _plain(template: Template) -> list[Any]:
     return [each if isinstance(each, str) else (each.name, each.format) for each in template.pieces]
-
-
-def _digest(*data: object) -> str:
-    return hashlib.sha256(ascii(data).encode()).hexdigest()
-
-
-def _digest_of_file(path: Path) -> str:
-    if path.is_dir():
-        inner = (each for each in sorted(path.iterdir()) if each.name != "__pycache__")
-        return _digest(*((each.name, _digest_of_file(each)) for each in inner if each.exists()))
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -127,7 +127,7 @@ class CommandLine:
             is_here = _is_file(path) and (os.access(path, os.X_OK) or not shutil.which(word))
             if not is_here:
                 return word, word
-        if not Path(word).is_absolute() or _is_script(path):
+        if not Path(word).is_absolute() or is_script(path):
             self.scripts[path.name] = path
         return str(path), path.name
 
@@ -135,7 +135,7 @@ class CommandLine:
         path = self.base / word
         if name := self._in_trial(word):
             return (word if Path(word) == Path(name) else name), name
-        if _is_script(path):
+        if is_script(path):
             self.scripts[path.name if path.name not in self.scripts else word] = path
             return str(path), path.name
         if Path(word).is_absolute() or not _is_file(path):
@@ -161,7 +161,8 @@ def _is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
-def _is_script(path: Path) -> bool:
+def is_script(path: Path) -> bool:
+    """By its suffix or its #!."""
     if not (_is_file(path) and os.access(path, os.R_OK)):
         return False
     with path.open("rb") as file:

@@ -6,6 +6,7 @@ from evolvent.archive.description import describe
 from evolvent.cli.dialogue import guessing, phrases
 from evolvent.cli.dialogue.draft import OPEN, Draft, as_list, was_of
 from evolvent.cli.dialogue.workbench import Workbench, own_imports, shown
+from evolvent.cli.dialogue.writer import moved
 from evolvent.cli.problem.source import load_function
 from evolvent.model.model import Model
 from evolvent.program.readings import readings
@@ -88,6 +89,8 @@ def _with_model(bench: Workbench, table: dict[str, Any]) -> Draft:
     old = bench.draft
     alike = table.keys() & old["model"].keys() and ("function" in table or old.folder == bench.here)
     kept = old["model"] if alike else {"outputs": old["model"].get("outputs") and old.outputs}
+    if "depends_on" in kept and old.folder != bench.here:
+        kept = {**kept, "depends_on": moved(kept["depends_on"], old.folder, bench.here)}
     given = {key: value for key, value in table.items() if value}
     return Draft(bench.here, old.tables).having(model={}).setting("model", {**kept, **given})
 

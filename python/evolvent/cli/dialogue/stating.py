@@ -25,9 +25,10 @@ from evolvent.statement.stop import Stop
 from evolvent.support import checks
 
 _MODEL_SETTINGS = {
-    kind: (*(key for key in keys if key != kind), "on_error") for kind, keys in MODELS.items()
+    kind: (*(key for key in keys if key != kind), "depends_on", "on_error")
+    for kind, keys in MODELS.items()
 }
-_PATHS = ("templates", "files", "stdin", "folder")
+_PATHS = ("templates", "files", "stdin", "folder", "depends_on")
 
 
 def goals(bench: Workbench, text: str) -> None:

@@ -22,6 +22,9 @@ def problem_text(draft: Draft, folder: Path) -> str:
         draft = draft.setting("model", {"function": function_from(folder, draft)})
     elif draft.has_model and folder.resolve() != draft.folder.resolve():
         draft = draft.setting("model", _moved_command(draft, folder))
+    if folder.resolve() != draft.folder.resolve():
+        depends_on = moved(draft["model"].get("depends_on"), draft.folder, folder)
+        draft = draft.setting("model", {"depends_on": depends_on})
     return as_toml(draft.tables)
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from evolvent.cli.problem.keys import NUMBER, PARAMETER, check_keys, checked, read_tables
+from evolvent.cli.problem.keys import MODELS, NUMBER, PARAMETER, check_keys, checked, read_tables
 from evolvent.cli.problem.source import file_digests, load_function
 from evolvent.execution.method import Method
 from evolvent.formula.linear import Row, parse_linear
 from evolvent.model.errors import failures
+from evolvent.model.files import dependencies
 from evolvent.model.model import Model
 from evolvent.model.parameters import Choice, Integer, Parameter, Real, as_parameter
 from evolvent.program.command import Command
@@ -105,6 +106,9 @@ def _problem(
         model = _command(described, parameters, path)
     else:
         model = Model(None, parameters, outline.outputs)
+    if load:
+        model._depends_on = dependencies(described.get("depends_on"), path.parent.resolve())
+        model._study_paths.add(path.resolve())
     return StatedProblem(
         model,
         source,
@@ -122,9 +126,7 @@ def _problem(
 
 
 def _command(table: Mapping[str, Any], parameters: Mapping[str, Parameter], path: Path) -> Command:
-    settings = {
-        key: value for key, value in table.items() if key not in ("on_error", "draw", "gradient")
-    }
+    settings = {key: table[key] for key in (*MODELS["command"], "outputs") if key in table}
     settings.setdefault("folder", f"{path.stem}.trials")
     # TOML has no None.
     if settings.get("max_failures") == math.inf:

@@ -43,6 +43,7 @@ _TABLES: dict[str, dict[str, tuple[type, ...]]] = {
         **MODELS["function"],
         **MODELS["command"],
         "outputs": (*_TEXTS, dict),
+        "depends_on": _TEXTS,
         "on_error": (str,),
         "draw": (str,),
         "gradient": (str,),

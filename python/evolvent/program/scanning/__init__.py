@@ -1,0 +1,1 @@
+"""Reads from the text of a script which files it names. Nothing is run."""
