@@ -53,6 +53,10 @@ def c_line(points, t, params, curve):
 c_model.sizes, c_line.sizes = (2, 3), (1, 2)
 
 
+def read(answer):
+    return np.array(answer), None
+
+
 def no_reason(error):
     return None
 
@@ -107,7 +111,7 @@ def methods():
 
 
 def run(store=None):
-    """With question 4 open, on a store of its own."""
+    """With question 5 open, on a store of its own."""
     started = _core.Run(space(), statement(), trials() if store is None else store, mgags())
     started.begin(5)
     started.ask()
@@ -115,7 +119,7 @@ def run(store=None):
 
 
 def python_model(function=goals_and_limit, parameters=2):
-    return _core.Evaluator.python(function, np.array, no_reason, parameters, 3)
+    return _core.Evaluator.python(function, read, no_reason, parameters, 3)
 
 
 def compiled_model(entry=c_model):
@@ -181,19 +185,31 @@ SOUND_CALLS = {
     "Space.contains": lambda: (space(), _numbers(3, 2)),
     "Space.decode": lambda: (space(), _numbers(3, 2)),
     "Space.encode": lambda: (space(), _numbers(3, 2)),
-    "Statement.__init__": lambda: (3, [(0, 1.0)], [(2, 1.0, 1.5)]),
+    "Statement.__init__": lambda: (3, [(0, 1.0)], [(2, 1.0, 1.5)], [1]),
     "Statement.feasible_index": lambda: (statement(),),
     "Statement.goal": lambda: (statement(), _numbers(3)),
     "Statement.score": lambda: (statement(), _numbers(4, 3)),
-    "Trials.__init__": lambda: (2, 3),
+    "Trials.__init__": lambda: (2, 3, 1),
     "Trials.__len__": lambda: (trials(),),
     "Trials.x": lambda: (trials(), 1, 3),
     "Trials.outputs": lambda: (trials(), 1, 3),
     "Trials.durations": lambda: (trials(), 1, 3),
+    **dict.fromkeys(
+        ("Trials.numbers", "Trials.revisions", "Trials.failed", "Trials.stale"),
+        lambda: (trials(), 1, 3),
+    ),
+    **_selves(trials, "Trials.uniform", "Trials.pending", "Trials.clear_pending"),
+    "Trials.put_pending": lambda: (trials(), 7, _numbers(2), True),
+    "usable": lambda: (space(), statement(), trials()),
+    "best_trial": lambda: (space(), statement(), trials()),
+    "Scale.of": lambda: ([0.0, 1.0], [1.0, 2.0]),
     "Trials.failures": lambda: (trials(), 1),
     "Trials.total_duration": lambda: (trials(), 1),
     "Trials.find": lambda: (trials(), trials().x()),
-    "Trials.extend": lambda: (trials(), _numbers(4, 2), _numbers(4, 3), _numbers(4)),
+    "Trials.extend": lambda: (
+        *(trials(), _numbers(4, 2), _numbers(4, 3), _numbers(4)),
+        *(_numbers(4) < 0.5, _numbers(4) > 0.5, np.arange(5, 9), np.ones(4, int), True),
+    ),
     "MgagsSettings.__init__": lambda: (3.0, 2.0, 10, True),
     "AutoSettings.__init__": lambda: (10, False),
     "TrustRegionSettings.__init__": lambda: (0.1,),
@@ -218,12 +234,12 @@ SOUND_CALLS = {
     "Run.begin": lambda: (run(), 5, 0.01, -9.0, 60.0),
     "Run.backdate": lambda: (run(), 1.0),
     "Run.start_at": lambda: (run(), _numbers(2)),
-    "Run.tell": lambda: (run(), 4, _numbers(3), 0.1),
-    "Run.abandon": lambda: (run(), 4),
+    "Run.tell": lambda: (run(), 5, _numbers(3), 0.1, False),
+    "Run.abandon": lambda: (run(), 5),
     **_selves(run, "Run.ask", "Run.abandon_all", "Run.snapshot", "Run.best", "Run.scale"),
     **_selves(run, "Run.optima", "Run.feasible", "Run.stop_reason", "Run.new_trials"),
     **_selves(run, "Run.usable_trials", "Run.restored"),
-    "Evaluator.python": lambda: (goals_and_limit, np.array, no_reason, 2, 3),
+    "Evaluator.python": lambda: (goals_and_limit, read, no_reason, 2, 3),
     "Evaluator.compiled": lambda: (c_model, print, no_reason, 2, 3),
     "Evaluator.drive": lambda: (python_model(), run(), {}, 0.05, 1.0),
     "Evaluator.evaluate": lambda: (

@@ -32,7 +32,7 @@ CONSTANTS = {
     "Width or precision": "program.templates:MOST_WIDTH",
     "A problem file": "formats.text:MOST_TYPED_BYTES",
     "An MPS or VLP file": "formats.text:MOST_BYTES",
-    "A JSON export": "archive.document:MOST_BYTES",
+    "A JSON export": "archive.exchange.document:MOST_BYTES",
     "Depth of lists": "formats.nested:MOST_DEPTH",
     "Digits of": "formats.nested:MOST_DIGITS",
     "Rows or columns that a VLP": "formats.linear.vlp:MOST_ROWS_OR_COLUMNS",

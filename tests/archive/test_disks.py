@@ -11,7 +11,7 @@ from pathlib import PureWindowsPath
 import pytest
 
 import evolvent as ev
-from evolvent.archive.connection import _address, opened
+from evolvent.archive.storage.connection import _address, opened
 from support import box, posix_only, run_python, waves
 
 MODEL = ev.Model(waves, box(2))
@@ -30,7 +30,7 @@ def pragma(path, text):
 
 def test_a_commit_syncs_the_folder_and_the_drives_cache(path):
     with opened(path) as file:
-        settings = [file._execute(f"PRAGMA {name}") for name in ("synchronous", "fullfsync")]
+        settings = [file.execute(f"PRAGMA {name}") for name in ("synchronous", "fullfsync")]
     assert settings == [[(3,)], [(1,)]]
 
 
@@ -55,7 +55,7 @@ def test_the_server_of_a_windows_share_reaches_sqlite_as_part_of_the_name(tmp_pa
 @posix_only
 @pytest.mark.parametrize("others", [1, 3])
 def test_a_run_whose_lock_is_lost_overwrites_no_trial_of_another(path, others, monkeypatch):
-    monkeypatch.setattr("evolvent.archive.byte_locks.AVAILABLE", False)
+    monkeypatch.setattr("evolvent.archive.storage.byte_locks.AVAILABLE", False)
     theirs = [[0.001 * row, 0.123] for row in range(others)]
 
     def model(x):
@@ -67,8 +67,9 @@ def test_a_run_whose_lock_is_lost_overwrites_no_trial_of_another(path, others, m
         study = ev.Study(ev.Model(model, box(2)), path)
     with pytest.raises(ValueError, match="in spite of its lock"):
         study.solve(max_trials=1)
-    assert ev.Study(path=path).trials.x[5:].tolist() == theirs
-    assert len(study.trials) == 6
+    both = ev.Study(path=path).trials
+    assert both.x[5:].tolist() == [*theirs, study.trials.x[5].tolist()]
+    assert both.numbers.tolist() == list(range(1, 7 + others))
 
 
 READ_ONLY = """
@@ -112,8 +113,8 @@ int fcntl64(int file, int command, ...) { return fcntl(file, command); }
 """
 OPENING = """
 import sys, evolvent as ev
-from evolvent.archive import file
-file._PATIENCE = 0
+from evolvent.archive.storage import connection
+connection._PATIENCE = 0
 try:
     ev.Study(path=sys.argv[1])
 except OSError as error:

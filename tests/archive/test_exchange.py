@@ -44,7 +44,18 @@ def test_other_programs_can_read_an_export_and_find_no_formula(study, tmp_path):
     study.export(tmp_path / "out.csv")
     with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         header, *rows = csv.reader(file)
-    assert header == ["trial", "h", "n", "'=wood", "state", "h_", "state_", "duration", "reason"]
+    assert header[:9] == [
+        "trial",
+        "h",
+        "n",
+        "'=wood",
+        "state",
+        "h_",
+        "state_",
+        "duration",
+        "reason",
+    ]
+    assert header[9:] == ["revision", "stale", "folder"]
     assert [(float(row[1]), int(row[2])) for row in rows] == list(map(tuple, study.trials.x[:, :2]))
     assert not any(cell.startswith(("=", "-")) for row in rows for cell in row)
 

@@ -84,6 +84,37 @@ def test_any_numbers_and_names_come_back_bit_for_bit(tmp_path_factory, rows, nam
     )
 
 
+def within(stored, now):
+    """What `now` has under the keys of `stored`, at any depth."""
+    if isinstance(stored, dict):
+        return {key: within(each, now[key]) for key, each in stored.items()}
+    if isinstance(stored, list):
+        return [within(*pair) for pair in zip(stored, now, strict=True)]
+    return now
+
+
+def assert_exports(study, fixture, folder):
+    study.export(folder / "now.json")
+    stored = json.loads(fixture.read_text())
+    del stored["format"]
+    assert within(stored, json.loads((folder / "now.json").read_text())) == stored
+
+
+def test_a_file_of_format_2_opens_whole_with_all_its_past(tmp_path):
+    path = shutil.copy(FIXTURES / "format_2.study", tmp_path)
+    study = ev.Study(path=path)
+    assert_exports(study, FIXTURES / "format_2.json", tmp_path)
+    assert np.bincount(study.trials.revisions).tolist() == [0, 12, 8]
+    assert (study.trials.stale.sum(), study.trials.failed.sum(), len(study.pending)) == (12, 2, 1)
+
+    fresh = ev.Study(study.model)
+    assert fresh.add(FIXTURES / "format_2.json") == 20
+    for field in ("x", "outputs", "failed", "stale", "reasons"):
+        assert_array_equal(getattr(fresh.trials, field), getattr(study.trials, field))
+    dropped = ev.Study(ev.Model(None, study.model.parameters, "price"), path).trials
+    assert np.isfinite(dropped.outputs).sum() == 12 - dropped.failed[:12].sum()
+
+
 def test_a_file_of_format_1_opens_whole_and_goes_on(tmp_path):
     path = shutil.copy(FIXTURES / "format_1.study", tmp_path)
     study = ev.Study(path=path)
@@ -94,14 +125,14 @@ def test_a_file_of_format_1_opens_whole_and_goes_on(tmp_path):
         "screw": ev.Choice([6, 4, 5]),
         "wood": ev.Choice(["pine", "oak"]),
     }
-    study.export(tmp_path / "now.json")
-    stored = json.loads((FIXTURES / "format_1.json").read_text())
-    now = json.loads((tmp_path / "now.json").read_text())
-    assert {key: now[key] for key in stored} == stored
+    assert_exports(study, FIXTURES / "format_1.json", tmp_path)
+    assert Path(path).read_bytes() == (FIXTURES / "format_1.study").read_bytes()
     assert (len(study.trials), study.trials.failed.sum(), len(study.pending)) == (32, 10, 2)
 
     assert study.tell(study.pending[0], [1.0, 2.0])
     assert study.ask()[0].number == 35
+    assert sql(path, "PRAGMA user_version") == [(2,)]
+    assert_array_equal(ev.Study(path=path).trials.outputs, study.trials.outputs)
     fresh = ev.Study(study.model)
     assert fresh.add(FIXTURES / "format_1.json") == 32
     assert_array_equal(fresh.trials.x, study.trials.x[:32])
@@ -119,7 +150,7 @@ def another_database(path):
         (lambda path: path.write_text("y1,y2\n1,2\n" * 100), "is not a study"),
         (lambda path: path.write_text("x"), "is not a study"),
         (another_database, "is not a study"),
-        (lambda path: sql(path, "PRAGMA user_version = 2"), "has format 2.*upgrade"),
+        (lambda path: sql(path, "PRAGMA user_version = 3"), "has format 3.*upgrade"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "is damaged"),
         (lambda path: sql(path, "DELETE FROM trials WHERE place = 3"), "is damaged"),
         (lambda path: sql(path, "UPDATE trials SET x = 'text'"), "is damaged"),
@@ -139,13 +170,7 @@ def test_a_file_that_cannot_serve_is_refused_untouched(path, spoil, complaint, m
 @pytest.mark.parametrize(
     ("parameters", "outputs", "complaint"),
     [
-        (
-            {"y1": (0, 1), "z": (0, 1)},
-            ["f", "g1", "g2"],
-            "parameters y1, y2, and this model has y1, z",
-        ),
-        ({"y2": (0, 1), "y1": (0, 1)}, ["f", "g1", "g2"], "y1, y2, in that order"),
-        (SYMOP_BOX, ["f", "g1"], "outputs f, g1, g2, and this model has f, g1;"),
+        ({"y1": (0, 1), "z": (0, 1)}, ["f", "g1", "g2"], r"'z' is new .* was=2"),
         ({"y1": (0, 1), "y2": ev.Integer(0, 2)}, ["f", "g1", "g2"], "'y2' is of kind real"),
     ],
 )
@@ -255,7 +280,7 @@ def test_bounds_may_be_narrowed_and_widened(path, method):
     assert reopened((0.0, 5.0)).solve("f", method=method, max_trials=5).reused == 40
 
 
-def test_labels_may_come_and_go_at_the_end_of_their_list(tmp_path):
+def test_labels_may_come_and_go_in_any_order(tmp_path):
     def study(*woods):
         model = ev.Model(lambda wood: len(wood), {"wood": ev.Choice(woods)}, named=True)
         return ev.Study(model, tmp_path / "s.study")
@@ -265,8 +290,11 @@ def test_labels_may_come_and_go_at_the_end_of_their_list(tmp_path):
     narrow = study("pine")
     assert narrow.solve().parameters == {"wood": "pine"}
     assert sorted(narrow.trials.table()["wood"]) == ["oak", "pine", "walnut"]
-    with pytest.raises(ValueError, match="only at the end"):
-        study("pine", "ash")
+    mixed = study("ash", "walnut", "pine")
+    assert (mixed.solve().nfev, mixed.trials.outputs[:, 0].tolist()) == (
+        1,
+        [len(wood) for wood in mixed.trials.table()["wood"]],
+    )
 
 
 SOURCE = """

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 import evolvent as ev
-from evolvent.archive import byte_locks, lock
-from evolvent.archive.lock import write_lock
+from evolvent.archive.storage import byte_locks, lock
+from evolvent.archive.storage.lock import write_lock
 from support import box, child_environment, waves
 
 by_inode = pytest.mark.skipif(not byte_locks.AVAILABLE, reason="needs Linux's OFD locks")
@@ -26,7 +26,7 @@ ANN, BOB = 60001, 60002
 WRITER = """
 import os, sqlite3, sys
 from pathlib import Path
-from evolvent.archive import byte_locks, lock
+from evolvent.archive.storage import byte_locks, lock
 
 study, user, *traits = sys.argv[1:]
 lock.PATIENCE = 0.2

@@ -221,10 +221,11 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (64 * 1024, unlimited[1]))
 try:
     study.solve(method="mgags", max_trials=700)
 except OSError as error:
-    print(len(study.trials) - len(ev.Study(path=sys.argv[1]).trials), error)
+    print(error)
 resource.setrlimit(resource.RLIMIT_FSIZE, unlimited)
 if sys.argv[2] == "reopened":
-    study = ev.Study(ev.Model(model, box(6)), sys.argv[1])
+    study, made = ev.Study(ev.Model(model, box(6)), sys.argv[1]), len(study.trials)
+    assert len(study.trials) == made
 study.solve(method="mgags", max_trials=700)
 """
 
@@ -233,7 +234,8 @@ study.solve(method="mgags", max_trials=700)
 @pytest.mark.parametrize("how", ["reopened", "in the same process"])
 def test_a_full_disk_stops_the_run_and_it_goes_on_once_there_is_room(tmp_path, how):
     said = run_python(FULL_DISK, tmp_path / "s.study", how)
-    assert said.startswith("1 ")
+    assert "-unsaved keeps 1 trial" in said
+    assert [each.name for each in tmp_path.iterdir()] == ["s.study"]
     assert "full" in said
     unbroken = ev.Study(ev.Model(waves, box(6)))
     unbroken.solve(method="mgags", max_trials=700)

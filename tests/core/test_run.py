@@ -18,15 +18,15 @@ def search():
 
 
 def test_open_questions_count_against_the_budget(search):
-    assert [number for number, _ in iter(search.run.ask, None)] == [0, 1, 2]
+    assert [number for number, _ in iter(search.run.ask, None)] == [1, 2, 3]
     assert search.run.stop_reason.name == "max_trials"
 
 
 def test_an_abandoned_question_is_free_and_is_asked_again(search):
     questions = list(iter(search.run.ask, None))
-    search.run.abandon(1)
+    search.run.abandon(2)
     number, x = search.run.ask()
-    assert (number, search.run.new_trials) == (1, 0)
+    assert (number, search.run.new_trials) == (2, 0)
     assert_array_equal(x, questions[1][1])
 
 
@@ -69,3 +69,22 @@ def test_a_snapshot_serves_only_the_run_that_it_came_from(search, change):
     )
     assert other.run.restored == (change == "nothing")
     assert len(advance(other, waves, 10)) == count + 10
+
+
+def test_the_store_has_the_one_list_of_pending_trials_and_counts_their_numbers(search):
+    (first, a), (second, b), (third, c) = iter(search.run.ask, None)
+    search.run.tell(second, [1.0])
+    search.store.extend([[0.123, 0.5], c], [[2.0], [3.0]])
+    assert search.store.numbers().tolist() == [second, 4, third]
+    assert search.store.pending() == [(first, a.tolist(), False)]
+    assert_array_equal(search.store.x(0, 1), [b])
+
+
+def test_of_the_trials_at_a_design_the_first_that_serves_the_statement_counts():
+    store, space = _core.Trials(1, 2), _core.Space([_core.Axis.linear(0, 1)])
+    outputs = [[1, 1], [2, np.nan], [3, 3], [4, 4]]
+    store.extend([[0.5]] * 4, outputs, failed=[False] * 4, stale=[1, 0, 0, 0], repeats=True)
+    for goal, place in ((0, 1), (1, 2)):
+        statement = _core.Statement(2, [(goal, 1.0)], [])
+        assert np.flatnonzero(_core.usable(space, statement, store)).tolist() == [place]
+        assert _core.best_trial(space, statement, store) == place

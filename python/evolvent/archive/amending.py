@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.file import StudyFile
 from evolvent.archive.layouts import number_among
 from evolvent.archive.records import Pending, Records, runs_without
+from evolvent.archive.storage.file import StudyFile
 from evolvent.program.command import Command
 from evolvent.program.readings import was_unreadable
 from evolvent.support.arrays import Mask

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from evolvent.archive import unsaved
-from evolvent.archive.connection import HELD, damaged, opened, plain_errors
 from evolvent.archive.contents import Contents
 from evolvent.archive.description import describe, outline, remembering
-from evolvent.archive.file import Context, Head, StudyFile
 from evolvent.archive.layouts import Layout, number_among
-from evolvent.archive.lock import Turns, write_lock
 from evolvent.archive.records import Pending, Records, RunEntry, Snapshot
+from evolvent.archive.storage import unsaved
+from evolvent.archive.storage.connection import HELD, damaged, opened, plain_errors
+from evolvent.archive.storage.file import Context, Head, StudyFile
+from evolvent.archive.storage.lock import Turns, write_lock
 from evolvent.model.model import Model
 from evolvent.support.formatting import counted
 
@@ -50,6 +50,7 @@ class Archive(Contents):
         with opened(path, create=self._own_model) as connection, plain_errors(path):
             file = StudyFile(connection)
             if model is not None:
+                model._study_paths.add(path)
                 file.create_if_empty(describe(model))
             head = file.read_head()
             super().__init__(model or self._outline(head))
@@ -273,8 +274,8 @@ class Archive(Contents):
             return
         assert self._side is not None
         kept = (
-            f"{getattr(fault, 'strerror', fault)}. {self._side[0]} keeps {counted(count, 'trial')}, "
-            "which the study takes in when it is next opened"
+            f"{getattr(fault, 'strerror', fault)}. {self._side[0]} keeps "
+            f"{counted(count, 'trial')}, which the study takes in when it is next opened"
         )
         raise OSError(fault.errno, kept) if isinstance(fault, OSError) else ValueError(kept)
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from evolvent import _core
 from evolvent.archive.description import Description, columns, describe, region
 from evolvent.archive.records import NOT_FINITE, UNKNOWN_REVISION, Pending, Records, RunEntry
-from evolvent.archive.revisions import History
-from evolvent.model.evaluator import NO_NOTE, Note
+from evolvent.archive.revisions import Revisions
+from evolvent.model.evaluator import NO_NOTE, TrialNote
 from evolvent.model.model import Model
 from evolvent.model.parameters import space_of
 from evolvent.statement.ordering import usable
@@ -28,14 +28,14 @@ class Contents:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.description: Description = describe(model)
-        self.history = History()
+        self.history = Revisions()
         self.runs: list[RunEntry] = []
         self.clear_trials()
 
     def clear_trials(self) -> None:
         sizes = len(self.model.parameters), len(self.model.outputs)
         self.store = _core.Trials(*sizes, self.history.present)
-        self.notes: dict[int, Note] = {}  # by place
+        self.notes: dict[int, TrialNote] = {}  # by place
         self.search: object = None  # the last one, which the next call may carry on
 
     def restock(self, trials: Records, pending: Iterable[Pending]) -> None:
@@ -44,7 +44,7 @@ class Contents:
         self.set_pending(pending)
 
     def add(self, records: Records, *, repeats: bool = False) -> NDArray[np.int64]:
-        """Returns their places. Unless `repeats`, a design that needs no rerun is left out, as -1."""
+        """Returns their places. Unless `repeats`, one that adds nothing is left out, as -1."""
         unstated = (records.revisions == UNKNOWN_REVISION) & ~records.stale
         places = self.store.extend(
             *(records.x, records.outputs, records.durations, records.failed, records.stale),

@@ -123,7 +123,7 @@ def _check_kind(old: dict[str, Any], new: dict[str, Any]) -> None:
     if "label" in kinds or not fixed:
         raise ValueError(
             f"parameter {new['name']!r} is of kind {kinds[0]} in its trials, "
-            f"and of kind {kinds[1]} in this model; keep to that kind, or use another file"
+            f"and of kind {kinds[1]} in this model; keep to that, or take another study file"
         )
 
 

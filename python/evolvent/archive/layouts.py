@@ -55,7 +55,7 @@ class Layout:
         return np.column_stack([by_name.get(name, lacking) for name in names])
 
     def hold(self, x: Floats, now: Description) -> Mask:
-        """Whether each design is one that today's model can make: a dropped parameter stays at `was`."""
+        """Whether today's model can make each design. A dropped parameter stays at its `was`."""
         hold = np.ones(len(x), dtype=bool)
         dropped = {each["name"]: each for each in now.get("dropped", [])}
         for name in set(self.parameters) - {each["name"] for each in now["parameters"]}:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from evolvent.archive.connection import is_study
+from evolvent.archive.storage.connection import is_study
 
 AnyPath = str | os.PathLike[str]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.model.evaluator import NO_NOTE, Batch, Note
+from evolvent.model.evaluator import NO_NOTE, Batch, TrialNote
 from evolvent.statement.stop import Stop
 from evolvent.support.arrays import Floats, Mask
 
@@ -32,7 +32,7 @@ class Records:
     failed: Mask
     stale: Mask
     revisions: NDArray[np.int64]
-    notes: dict[int, Note]
+    notes: dict[int, TrialNote]
 
     def __len__(self) -> int:
         return len(self.x)
@@ -44,7 +44,7 @@ class Records:
         columns = batch.x, batch.outputs, batch.durations, batch.failed
         return cls(zeros, *columns, zeros.astype(bool), zeros.copy(), batch.notes)
 
-    def note(self, row: int) -> Note:
+    def note(self, row: int) -> TrialNote:
         return self.notes.get(row, NO_NOTE)
 
     def where(self, kept: Mask) -> "Records":

@@ -23,10 +23,10 @@ class Revision:
 
 
 @dataclass(frozen=True)
-class History:
-    """Revisions by their numbers, which count from 1."""
+class Revisions:
+    """All those of a model, numbered from 1."""
 
-    revisions: Mapping[int, Revision] = field(default_factory=lambda: {1: Revision()})
+    by_number: Mapping[int, Revision] = field(default_factory=lambda: {1: Revision()})
     present: int = 1
 
     @property
@@ -36,7 +36,7 @@ class History:
 
     @property
     def sources(self) -> Sources:
-        return self.revisions[self.present].sources
+        return self.by_number[self.present].sources
 
     def under(self, sources: Sources) -> Self:
         """With the revision of these sources as the present one. A change may have been undone."""
@@ -44,13 +44,13 @@ class History:
             return self
         written = {name: WRITTEN for name, each in self.sources.items() if each == WRITTEN}
         sources = {**sources, **written}
-        known = (self.present, *reversed(list(self.revisions)))
-        agreeing = (n for n in known if not differences(self.revisions[n].sources, sources))
-        number = next(agreeing, len(self.revisions) + 1)
-        before = self.revisions.get(number, Revision(same_as=number))
+        known = (self.present, *reversed(list(self.by_number)))
+        agreeing = (n for n in known if not differences(self.by_number[n].sources, sources))
+        number = next(agreeing, len(self.by_number) + 1)
+        before = self.by_number.get(number, Revision(same_as=number))
         previous = before.previous if number == self.present else self.present
         revision = Revision({**before.sources, **sources}, previous, before.same_as)
-        return replace(self, revisions={**self.revisions, number: revision}, present=number)
+        return replace(self, by_number={**self.by_number, number: revision}, present=number)
 
     def ignoring(self, names: Iterable[str]) -> Self:
         return self.under({**self.sources, **dict.fromkeys(names, WRITTEN)})
@@ -58,16 +58,16 @@ class History:
     def unchanged(self, with_trials: Collection[int]) -> Self:
         """Joins the present revision to the one before it, over any that made no trial."""
         joined, number = set(self.current), self.present
-        while (number := self.revisions[number].previous) and number not in joined:
+        while (number := self.by_number[number].previous) and number not in joined:
             joined.update(same := self.same_as(number))
             if any(each in with_trials for each in same):
                 break
-        revisions = {n: replace(self.revisions[n], same_as=min(joined)) for n in joined}
-        return replace(self, revisions={**self.revisions, **revisions})
+        revisions = {n: replace(self.by_number[n], same_as=min(joined)) for n in joined}
+        return replace(self, by_number={**self.by_number, **revisions})
 
     def changes_since(self, number: int) -> list[str]:
         """Under the names that a person knows."""
-        names = differences(self.revisions[number].sources, self.sources)
+        names = differences(self.by_number[number].sources, self.sources)
         return [name for name in names if not name.startswith(_ALL_READINGS)] or [
             "the way outputs are read"
         ] * bool(names)
@@ -76,25 +76,31 @@ class History:
         """Those that ran the present program, however they read its outputs."""
         return [
             same
-            for number in self.revisions
+            for number in self.by_number
             if all(name.startswith(_READING) for name in self.changes_since(number))
             for same in self.same_as(number)
         ]
 
     def same_as(self, number: int) -> list[int]:
         """Those that are one model with it, and itself."""
-        if number not in self.revisions:
+        if number not in self.by_number:
             return [number]
-        mark = self.revisions[number].same_as
-        return [n for n, each in self.revisions.items() if each.same_as == mark]
+        mark = self.by_number[number].same_as
+        return [n for n, each in self.by_number.items() if each.same_as == mark]
 
 
 def differences(old: Sources, new: Sources) -> list[str]:
     """A source that only one side knows tells nothing: an output or a file may be newly named."""
-    if not (old and new):
-        return []
-    if ("the command" in old) != ("the command" in new):
+    kinds = {_kind(old), _kind(new)}
+    if kinds == {"command", "function"}:
         return ["the kind of model"]
     shared = (name for name in new if WRITTEN not in (new[name], old.get(name, WRITTEN)))
-    templates = (name for name in old.keys() ^ new.keys() if name.startswith("the template "))
+    one_sided = old.keys() ^ new.keys() if kinds == {"command"} else ()
+    templates = (name for name in one_sided if name.startswith("the template "))
     return [*(name for name in shared if old[name] != new[name]), *sorted(templates)]
+
+
+def _kind(sources: Sources) -> str:
+    if "the command" in sources:
+        return "command"
+    return "function" * any(name.startswith("the model's code") for name in sources)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.tables import columns_of
-from evolvent.model.evaluator import Note
+from evolvent.archive.exchange.tables import columns_of
+from evolvent.model.evaluator import TrialNote
 
 
 class Trials:
@@ -67,7 +67,7 @@ class Trials:
         """Where an outside program made each trial, or "" if that folder was not kept."""
         return [note.folder for note in self._notes()]
 
-    def _notes(self) -> list[Note]:
+    def _notes(self) -> list[TrialNote]:
         trials = self._archive.since(0)
         return list(map(trials.note, range(len(trials))))
 

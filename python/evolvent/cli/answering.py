@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from evolvent.archive.document import as_json
+from evolvent.archive.exchange.document import as_json
 from evolvent.archive.paths import export_path
 from evolvent.cli import options
 from evolvent.cli.opening import Session, name_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from evolvent.archive import document
+from evolvent.archive.exchange import document
 from evolvent.cli import options
 from evolvent.cli.opening import printing_to_stderr
 from evolvent.cli.problem.source import load_reporting

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from evolvent.archive.connection import is_study
+from evolvent.archive.storage.connection import is_study
 from evolvent.cli.problem.file import StatedProblem, read_problem
 from evolvent.cli.problem.source import model_errors
 from evolvent.cli.restating import Restatement
@@ -45,9 +45,15 @@ def with_model(path: Path, study: Path | None) -> Study:
     if not (study := study or study_beside(path)).exists():
         raise ValueError(f"there is no study {study}")
     model = read_problem(path, needs_goal=False, linear=True).model
+    with change_unmentioned():
+        return Study(model, study)
+
+
+@contextmanager
+def change_unmentioned() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* changed after ")
-        return Study(model, study)
+        yield
 
 
 def _refuse_study(path: Path) -> None:

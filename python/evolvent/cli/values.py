@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from evolvent.archive.tables import label_place
+from evolvent.archive.exchange.tables import label_place
 from evolvent.formats import numerals
 from evolvent.model.model import Model
 from evolvent.model.parameters import Choice, labelled

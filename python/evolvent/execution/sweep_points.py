@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from evolvent.archive import rows
+from evolvent.archive.exchange import rows
+from evolvent.archive.exchange.tables import read_designs
 from evolvent.archive.paths import as_path
-from evolvent.archive.tables import read_designs
 from evolvent.model.model import Model
 from evolvent.model.parameters import Parameter, Real, bounded, labelled, space_of
 from evolvent.support import checks

@@ -23,7 +23,7 @@ LONGEST_REASON = 10_000
 
 
 @dataclass(frozen=True)
-class Note:
+class TrialNote:
     """What a trial has in words, and most have none of. Only a failed one has a reason."""
 
     reason: str = ""
@@ -31,7 +31,7 @@ class Note:
     job: str = ""
 
 
-NO_NOTE = Note()
+NO_NOTE = TrialNote()
 
 
 class InFolder(list[float]):
@@ -47,7 +47,7 @@ class Batch:
     x: NDArray[np.float64]
     outputs: NDArray[np.float64]
     durations: NDArray[np.float64]
-    notes: dict[int, Note] = field(default_factory=dict)
+    notes: dict[int, TrialNote] = field(default_factory=dict)
     error: BaseException | None = None
 
     def __len__(self) -> int:
@@ -56,7 +56,7 @@ class Batch:
     @classmethod
     def failure(cls, x: NDArray[np.float64], output_count: int, reason: str) -> "Batch":
         unknown = np.full((len(x), output_count), np.nan)
-        return cls(x, unknown, unknown[:, 0], dict.fromkeys(range(len(x)), Note(reason)))
+        return cls(x, unknown, unknown[:, 0], dict.fromkeys(range(len(x)), TrialNote(reason)))
 
     @property
     def failed(self) -> NDArray[np.bool_]:
@@ -82,7 +82,7 @@ class Evaluator:
         else:
             self._core = _core.Evaluator.python(model._call(), partial(_answer, names), *rest)
 
-    def drive(self, run: _core.Run, notes: dict[int, Note], slow: float = math.inf) -> bool:
+    def drive(self, run: _core.Run, notes: dict[int, TrialNote], slow: float = math.inf) -> bool:
         """Makes a run's trials for one slice, or up to a slow one. Returns whether it has ended."""
         return self._core.drive(run, notes, SLICE, slow)
 
@@ -99,24 +99,24 @@ class Evaluator:
         return batch
 
 
-def _answer(names: Sequence[str], answer: object) -> tuple[NDArray[np.float64], Note | None]:
-    note = Note(folder=answer.folder) if isinstance(answer, InFolder) else None
+def _answer(names: Sequence[str], answer: object) -> tuple[NDArray[np.float64], TrialNote | None]:
+    note = TrialNote(folder=answer.folder) if isinstance(answer, InFolder) else None
     return read_outputs(names, answer), note
 
 
 def _failure(
     names: Sequence[str], kinds: tuple[type[Exception], ...], error: BaseException
-) -> tuple[NDArray[np.float64], Note] | None:
+) -> tuple[NDArray[np.float64], TrialNote] | None:
     if not isinstance(error, kinds) or isinstance(error, CannotRun):
         return None
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return None  # a full disk says nothing of the design
     if not isinstance(error, ModelFailure):
-        return np.full(len(names), np.nan), Note(storable(repr(error)))
+        return np.full(len(names), np.nan), TrialNote(storable(repr(error)))
     given = getattr(error, "_outputs", {})  # a subclass may have a constructor of its own
     folder = error.folder if isinstance(error, ProgramFailure) else ""
     outputs = read_outputs(names, {**dict.fromkeys(names, math.nan), **given})
-    return outputs, Note(storable(str(error) or repr(error)), folder)
+    return outputs, TrialNote(storable(str(error) or repr(error)), folder)
 
 
 def storable(reason: str) -> str:

@@ -17,7 +17,7 @@ AnyPath = str | os.PathLike[str]
 _LARGE_BYTES = 2**20
 # The coarsest clock of a file system. A file younger than this can change and keep its time.
 _TICK_SECONDS = 2
-_BOOKKEEPING = re.compile(r".*\.(?:study(?:-.*)?|trials|draft)|__pycache__|\.git")
+_BOOKKEEPING = re.compile(r".*\.(?:study(?:-.*)?|trials|draft)|.*-unsaved|__pycache__|\.git")
 
 
 def dependencies(given: Any, base: Path) -> dict[str, Path]:

@@ -14,8 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.model.digest import code_digest
-from evolvent.model.errors import CannotRun
-from evolvent.model.errors import ModelFailure  # noqa: F401  a release had it here
+from evolvent.model.errors import (
+    CannotRun,
+    ModelFailure,  # noqa: F401  a release had it here
+)
 from evolvent.model.files import AnyPath, dependencies, file_sources, is_bookkeeping
 from evolvent.model.parameters import Parameter, as_parameter
 from evolvent.model.terms import Terms
@@ -110,6 +112,11 @@ class Model:
             return sources
         python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
         return {f"the model's code ({python})": self._code_digest, **sources, **self._file_digests}
+
+    @property
+    def _reads_files(self) -> bool:
+        """Whether its sources can change while it lives."""
+        return bool(self._depends_on)
 
     def _guessed_sources(self) -> set[str]:
         """The keys of `_sources` that may prove to be files which the model writes."""

@@ -12,7 +12,7 @@ from evolvent.program import process
 from evolvent.program.command_line import CommandLine, absolute, as_text, by_name, inside, split
 from evolvent.program.helpers import Helper, find_helpers
 from evolvent.program.invocation import RECORD, Job
-from evolvent.program.readings import readings
+from evolvent.program.readings import Unreadable, read_values, readings
 from evolvent.program.templates import Template, TemplateFile
 from evolvent.support import checks
 
@@ -146,6 +146,17 @@ class Command(Model):
             **self._dependency_sources(declared),
             **file_sources({name: helper.path for name, helper in helpers.items()}),
         }
+
+    @property
+    def _reads_files(self) -> bool:
+        return True
+
+    def _read(self, folder: Path) -> dict[str, float]:
+        """The outputs that can be found in a trial's folder."""
+        try:
+            return dict(zip(self.outputs, read_values(self._job.readings, folder), strict=True))
+        except Unreadable as error:
+            return error.found
 
     def _guessed_sources(self) -> set[str]:
         _, helpers = self._further_files()

@@ -112,11 +112,12 @@ class Job:
         # crashed or cut its output short, and the design would take the blame.
         self._record(folder, arguments, env)
         try:
-            found = read_values(self.readings, folder)
+            outputs = read_values(self.readings, folder)
+            found = {each.name: value for each, value in zip(self.readings, outputs, strict=True)}
         except Unreadable as error:
             found, fault = error.found, fault or str(error)
         if fault is None:
-            return list(found.values())
+            return outputs
         said = _tail(folder / process.STDERR) or _tail(folder / process.STDOUT)
         program = Path(arguments[0]).name
         reason = f"{program} {fault}; its folder is {folder}\n{said}".rstrip()

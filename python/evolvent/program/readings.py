@@ -103,7 +103,7 @@ def _reading(name: str, how: Any, file: str, names: set[str]) -> Reading:
     return Reading(name, given.get("file", file), key, given.get("pattern"), any_case)
 
 
-def read_values(wanted: Sequence[Reading], folder: Path) -> dict[str, float]:
+def read_values(wanted: Sequence[Reading], folder: Path) -> list[float]:
     texts: dict[Reading, str | Broken] = {}
     found, faults = {}, []
     for file in dict.fromkeys(reading.file for reading in wanted):
@@ -118,7 +118,7 @@ def read_values(wanted: Sequence[Reading], folder: Path) -> dict[str, float]:
             faults.append(str(error))
     if faults:
         raise Unreadable(faults[0], found)
-    return found
+    return list(found.values())
 
 
 def _value(reading: Reading, text: str | Broken | None) -> float:

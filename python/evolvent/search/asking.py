@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from evolvent.archive.amending import take_back
 from evolvent.archive.archive import Archive
-from evolvent.archive.importing import record
+from evolvent.archive.exchange.importing import record
 from evolvent.archive.records import TOLD, Pending, Records
 from evolvent.execution.call import snapshot_of
 from evolvent.execution.carry_over.guides import Lead
-from evolvent.model.evaluator import Note, storable
+from evolvent.model.evaluator import Batch, TrialNote, storable
 from evolvent.model.model import Model
 from evolvent.model.outputs import read_outputs
 from evolvent.model.parameters import space_of
@@ -88,12 +88,12 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
 def tell(archive: Archive, trial: PendingTrial | int, outputs: Any, failed: str | bool) -> bool:
     """The arguments are those of `Study.tell`."""
     number, names = number_of(trial), archive.model.outputs
-    if outputs is None and not failed:
+    if (outputs is None) != bool(failed) and not isinstance(outputs, Mapping):
         raise ValueError("tell needs either the outputs, or failed='the reason'")
-    if failed and (outputs is None or isinstance(outputs, Mapping)):
+    if failed:
         outputs = {**dict.fromkeys(names, np.nan), **(outputs or {})}
     values = read_outputs(names, outputs)
-    notes = {0: Note(storable(failed) if isinstance(failed, str) else TOLD)} if failed else {}
+    notes = {0: TrialNote(storable(failed) if isinstance(failed, str) else TOLD)} if failed else {}
     with archive.writing(brief=True, sets_bounds=False):
         [x] = archive.designs_of([number])
         answer = Records.of(Batch(x[None], values[None], np.array([np.nan]), notes))

@@ -16,7 +16,7 @@ from evolvent.execution.carry_over.guides import Lead, best_guide
 from evolvent.execution.method import Method, dimension, settings_of
 from evolvent.execution.progress import best_in_words, progress_bar
 from evolvent.execution.search import Search, search_name
-from evolvent.model.evaluator import Batch, Evaluator, Note
+from evolvent.model.evaluator import Batch, Evaluator, TrialNote
 from evolvent.search.results.report import Account, best_so_far
 from evolvent.statement.start import Start
 from evolvent.statement.statement import Statement
@@ -91,7 +91,7 @@ def run_search(
     lead = Lead(archive, search, request.start) if left.max_trials != 0 else None
     reused = search.run.usable_trials
     if prepaid.failure:
-        archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = Note(prepaid.failure)
+        archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = TrialNote(prepaid.failure)
     with (
         call,
         progress_bar(
@@ -105,9 +105,9 @@ def run_search(
                 drive = _drive_here if execution.serial else _drive_workers
                 stopped = drive(call, search, lead, evaluator, execution, watcher, update)
             call.refuse_if_hopeless()
-            if scale := search.run.scale:
-                weighed = {"scale": [scale.best, scale.range], "revision": archive.history.present}
-                entry.outcome = weighed if np.isfinite(weighed["scale"]).all() else {}
+            if (scale := search.run.scale) and np.isfinite([scale.best, scale.range]).all():
+                entry.outcome["scale"] = [scale.best, scale.range]
+                entry.outcome["revision"] = archive.history.present
             entry.stop_reason = settled or ("callback" if stopped else search.run.stop_reason.name)
         except KeyboardInterrupt:
             if not execution.interruptible:

@@ -6,9 +6,10 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Literal
 
-from evolvent.archive import amending, document
+from evolvent.archive import amending
 from evolvent.archive.archive import Archive
-from evolvent.archive.importing import add_results, read_results
+from evolvent.archive.exchange import document
+from evolvent.archive.exchange.importing import add_results, read_results
 from evolvent.archive.paths import AnyPath, as_path, export_path
 from evolvent.archive.trials import Trials
 from evolvent.execution.call import Execution
@@ -44,7 +45,7 @@ class BaseStudy:
             warnings.warn(
                 f"{' and '.join(changed)} changed after {counted(trials, 'trial')} in {path} had "
                 "been made. They now guide the search, and new trials confirm the answer. If the "
-                "outputs are the same as before, run `evolvent unchanged` or study.mark_unchanged()",
+                "outputs are as before, run `evolvent unchanged` or study.mark_unchanged()",
                 stacklevel=2,
             )
 

@@ -130,9 +130,8 @@ def test_a_file_is_written_over_only_after_a_yes(dialogue, folder):
 
 
 def test_a_change_that_would_void_the_trials_is_refused_at_once(dialogue):
-    out = dialogue(f"{PLATE}|region|2 to 30 integer|2 to 40||choice aluminium steel|").out
+    out = dialogue(f"{PLATE}|region|2 to 30 integer|2 to 40|||").out
     assert "is of kind real in its trials" in out
-    assert "may gain or lose labels only at the end" in out
     assert "0 new, 40 reused" in out
 
 

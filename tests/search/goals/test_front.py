@@ -160,9 +160,9 @@ def test_the_stored_front_needs_no_trial_and_exports_as_a_table(tmp_path):
     front.export(tmp_path / "front.csv")
     with (tmp_path / "front.csv").open() as file:
         assert list(csv.reader(file)) == [
-            ["trial", "p0", "p1", "a", "b"],
-            ["1", "0.1", "0.1", "1.0", "4.0"],
-            ["2", "0.2", "0.2", "3.0", "1.0"],
+            ["trial", "p0", "p1", "a", "b", "stale"],
+            ["1", "0.1", "0.1", "1.0", "4.0", "no"],
+            ["2", "0.2", "0.2", "3.0", "1.0", "no"],
         ]
     assert repr(front).splitlines()[:5] == [
         "2 efficient designs found. Stopped at the budget of 0 trials.",

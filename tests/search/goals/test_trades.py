@@ -129,7 +129,7 @@ def test_a_sweep_shows_what_a_limit_costs(tmp_path):
     assert sweep.price[0] == pytest.approx((least[3.0] - least[2.5]) / 0.5, rel=1e-3)
     assert (sweep.nfev, sweep.limit, sweep.limits) == (200, "a <=", [])
     assert "for 3 of 4 values" in repr(sweep)
-    assert list(sweep.table()) == ["limit", "price", "trial", "p0", "p1", "a", "b"]
+    assert list(sweep.table()) == ["limit", "price", "trial", "p0", "p1", "a", "b", "stale"]
     sweep.export(tmp_path / "cost.csv")
     assert len((tmp_path / "cost.csv").read_text().splitlines()) == 5
 

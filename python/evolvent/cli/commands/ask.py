@@ -23,8 +23,8 @@ def ask(
     """
     import numpy as np
 
-    from evolvent.archive.document import as_json as json_text
-    from evolvent.archive.tables import Headings
+    from evolvent.archive.exchange.document import as_json as json_text
+    from evolvent.archive.exchange.tables import Headings
     from evolvent.cli.opening import to_add_to, to_read
     from evolvent.formats.export import write_table
     from evolvent.search.asking import ask_for

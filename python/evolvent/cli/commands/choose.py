@@ -19,7 +19,7 @@ NoWindow = Annotated[
     bool, typer.Option("--no-window", help="Rank in the terminal, with the pictures in a file.")
 ]
 
-REPORTED = ("outputs", "weights", "contradictions", "nfev")
+REPORTED = ("outputs", "weights", "contradictions", "nfev", "stale")
 
 
 def choose(

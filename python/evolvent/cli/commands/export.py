@@ -17,7 +17,7 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Write a study's trials as CSV or JSON."""
-    from evolvent.archive.document import write_document
+    from evolvent.archive.exchange.document import write_document
     from evolvent.cli.opening import to_read
     from evolvent.formats.export import write_table
     from evolvent.search.study import archive_of

@@ -22,7 +22,7 @@ def import_(
     The table is CSV, TSV, text or xlsx, with a column for each parameter and each output. If any
     row is at fault, none is brought in.
     """
-    from evolvent.archive.importing import add_results, read_results
+    from evolvent.archive.exchange.importing import add_results, read_results
     from evolvent.cli.opening import name_of, to_add_to
     from evolvent.model.parameters import space_of
     from evolvent.search.study import archive_of

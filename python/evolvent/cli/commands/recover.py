@@ -18,7 +18,7 @@ def recover(
 
     The damaged one is left as it is. Only trials that are whole are taken.
     """
-    from evolvent.archive.recovery import recover as recover_trials
+    from evolvent.archive.storage.recovery import recover as recover_trials
     from evolvent.cli.opening import study_of
     from evolvent.support.formatting import counted
 

@@ -7,7 +7,7 @@ from evolvent.cli import options
 
 def show(study: options.StudyOrProblem, as_json: options.Json = False) -> None:
     """Summarize a study, even while a run writes to it. It needs no model."""
-    from evolvent.archive.document import as_json as json_text
+    from evolvent.archive.exchange.document import as_json as json_text
     from evolvent.cli.opening import name_of, to_read
     from evolvent.search.results.summary import in_words, summary
     from evolvent.search.study import archive_of

@@ -41,7 +41,7 @@ def sweep(
     Points that the study holds are skipped, so the same command finishes a sweep that was cut
     short. A later `solve` starts from all of them.
     """
-    from evolvent.archive.document import as_json as json_text
+    from evolvent.archive.exchange.document import as_json as json_text
     from evolvent.cli.answering import draw
     from evolvent.cli.opening import name_of, running
     from evolvent.execution.sweeping import sweep as try_points

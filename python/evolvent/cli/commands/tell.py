@@ -35,8 +35,8 @@ def tell(
       evolvent tell bench.toml 8 --failed "the sample cracked"
       evolvent tell bench.toml --table measured.xlsx
     """
-    from evolvent.archive.importing import add_results
-    from evolvent.archive.tables import read_answers
+    from evolvent.archive.exchange.importing import add_results
+    from evolvent.archive.exchange.tables import read_answers
     from evolvent.cli.opening import to_read
     from evolvent.search.study import archive_of
     from evolvent.support.formatting import counted

@@ -36,7 +36,9 @@ def adopt_study(bench: Workbench) -> None:
     draft = bench.draft
     stored = Draft.of_study(draft.folder, Study(path=bench.study_path))
     if draft.unranged or draft.names != stored.names:
-        draft = stored.setting("model", {**draft["model"], "outputs": stored.outputs})
+        gained = set(draft.outputs) >= set(stored.outputs) and "outputs" in draft["model"]
+        model = draft["model"] if gained else {**draft["model"], "outputs": stored.outputs}
+        draft = stored.setting("model", model)
         bench.revise(_with_parameters(draft, list(stored["parameters"])))
 
 
@@ -185,7 +187,4 @@ def _refuse_misfit(bench: Workbench, draft: Draft, name: str) -> None:
     stored = Study(path=bench.study_path)
     if name in (old := stored.model.parameters):
         changed = {**old, name: draft.outline().model.parameters[name]}
-        try:
-            describe(Model(None, changed, stored.model.outputs), archive_of(stored).description)
-        except ValueError as error:
-            raise ValueError(f"{error}; keep to that, or take another study file") from None
+        describe(Model(None, changed, stored.model.outputs), archive_of(stored).description)

@@ -46,8 +46,8 @@ class Draft:
             },
         )
         # The sweep of a limit is a question on the side, which no problem file can state.
-        stated = [run.request for run in archive.runs if "statement" in run.request]
-        request = next((each for each in stated[::-1] if "vary" not in each["statement"]), None)
+        stated = (run.request for run in archive.stated_runs())
+        request = next((each for each in stated if "vary" not in each["statement"]), None)
         if request is None:
             return draft
         stops = [run.stop for run in archive.runs if run.kind != "sweep" and run.trials]

@@ -49,6 +49,8 @@ VERBS = {
     "start": Verb("VALUES", "Start from this design, or from none", stating.start),
     "workers": Verb("N", "Make N trials at a time; -1 for one a core", stating.workers),
     "run": Verb("[N]", "Make N new trials", running.run),
+    "reread": Verb("", "Read outputs again from the trials' folders", running.reread),
+    "unchanged": Verb("", "Say that the model's last change altered no output", running.unchanged),
     "vary": Verb("LIMIT VALUES [run N]", "What a limit costs: vary sag <= 1, 2, 4", running.vary),
     "best": Verb("", "Answer from the stored trials alone", running.best),
     "front": Verb("[GOALS]", "Show the efficient designs among them", running.front),

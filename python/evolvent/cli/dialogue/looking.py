@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from evolvent.archive.connection import is_study
+from evolvent.archive.storage.connection import is_study
 from evolvent.cli.dialogue import phrases, running, stating
 from evolvent.cli.dialogue.draft import OPEN, Draft, Table
 from evolvent.cli.dialogue.workbench import Workbench, as_argument, shown

@@ -1,10 +1,13 @@
 """The commands that answer the statement: with new trials, or from the stored ones alone."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from evolvent.cli.dialogue import phrases
 from evolvent.cli.dialogue.workbench import Workbench
+from evolvent.cli.opening import change_unmentioned
+from evolvent.cli.upkeep import reread_in_words, unchanged_in_words
 from evolvent.cli.values import varied_limit
 from evolvent.execution.call import Execution
 from evolvent.search.answers import find_design, find_front, sweep_limit
@@ -115,3 +118,17 @@ def _answer(study: Study, request: Request, execution: Execution) -> Answer:
             return sweep_limit(archive_of(study), request, execution)
         case _:
             return find_design(archive_of(study), request, execution)
+
+
+def reread(bench: Workbench, _: str = "") -> str:
+    return _with_model(bench, reread_in_words)
+
+
+def unchanged(bench: Workbench, _: str = "") -> str:
+    return _with_model(bench, unchanged_in_words)
+
+
+def _with_model(bench: Workbench, work: Callable[[Study], str]) -> str:
+    bench.study()  # refuses one with no trials
+    with change_unmentioned(), bench.running() as (study, _):
+        return work(study)

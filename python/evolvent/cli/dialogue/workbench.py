@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from evolvent.archive.connection import is_study
+from evolvent.archive.storage.connection import is_study
 from evolvent.cli.dialogue import keeping
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.cli.dialogue.keeping import Answers

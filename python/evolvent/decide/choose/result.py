@@ -47,6 +47,8 @@ class ChooseResult(Design):
         "paused" or "interrupted".
     nfev
         The trials that this call has made.
+    stale
+        Whether its trial was made before the model changed, and could not be made again.
     """
 
     goals: tuple[Goal, ...]
@@ -59,6 +61,7 @@ class ChooseResult(Design):
     message: str
     stop_reason: str
     nfev: int
+    stale: bool
 
     def __repr__(self) -> str:
         rows = {

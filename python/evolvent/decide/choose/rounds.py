@@ -58,14 +58,16 @@ class Rounds:
         self._workshop, self._memory, self._busy = workshop, memory, busy
         self._units, self._max_rankings = units, max_rankings
         self._size = len(workshop.study.model.parameters)
-        self._columns = self._size + np.array(statement.columns)
+        self._columns = self._size + np.array(
+            [workshop.outputs.index(goal) for goal in statement.goals]
+        )
         self._aims = np.empty((0, len(self.goals)))  # in the user's units, since the scale moves
         self._ran_out = False  # of trials, by the last round
 
     def questions(self) -> Asking[None]:
         first = self._memory.once(lambda: self._workshop.first, key="first trial")
         self._workshop.first = int(_remembered({"first": [[first]]}, "first", 1)[0, 0])
-        width = self._size + len(self._workshop.statement.outputs)
+        width = self._size + len(self._workshop.outputs)
         while len(self.rankings) < self._max_rankings:
             try:
                 found = self._memory.once(self._next_round)
@@ -74,6 +76,8 @@ class Rounds:
                 return
             self._aims = np.vstack([self._aims, _remembered(found, "aims", len(self.goals))])
             self._ran_out = bool(found.get("ran_out"))
+            if "leader" in found:
+                self.leaders.extend(_remembered(found, "leader", width))
             if not len(new := _remembered(found, "trials", width)):
                 continue
             shown = self.shown = np.vstack([*self.leaders[-1:], new])
@@ -86,10 +90,24 @@ class Rounds:
         return trials[..., self._columns]
 
     def design(self, trial: Floats) -> Design:
-        study = self._workshop.study
-        x, outputs = trial[: self._size].copy(), trial[self._size :].tolist()
-        named = dict(zip(study.model.outputs, outputs, strict=True))
-        return Design(x, archive_of(study).by_name(x), named)
+        x, archive = trial[: self._size].copy(), archive_of(self._workshop.study)
+        return Design(x, archive.by_name(x), self._workshop.trial_of(trial)[0])
+
+    @property
+    def stale(self) -> bool:
+        """Whether the leader is a trial of an older model."""
+        return bool(self.leaders) and self._workshop.trial_of(self.leaders[-1])[1]
+
+    def successor(self) -> Floats | None:
+        """For a stale leader: its own design on the present model, or the nearest on the front."""
+        workshop, leader = self._workshop, self.leaders[-1]
+        if (confirmed := workshop.confirmed(leader)) is not None:
+            return confirmed
+        known = workshop.known()
+        if not len(known.x) or workshop.trial_of(known.trials[0])[1]:
+            return None
+        apart = known.shares(self.values(known.trials)) - known.shares(self.values(leader))
+        return np.asarray(known.trials[np.abs(apart).max(axis=1).argmin()])
 
     def committee(self, known: Known) -> Committee:
         rankings = [known.shares(self.values(each)) for each in self.rankings]
@@ -110,6 +128,8 @@ class Rounds:
     def _next_round(self) -> dict[str, Any]:
         """Where it has aimed new trials, and the trials to show."""
         workshop = self._workshop
+        if was_stale := self.stale:
+            workshop.confirmed(self.leaders[-1])  # before the budget goes to the front
         if workshop.left and workshop.lacks_front():
             with self._busy("Finding a first front") as stopped:
                 workshop.make_front(stopped)
@@ -121,7 +141,12 @@ class Rounds:
             raise _Ended("exhausted" if self.leaders else "infeasible")
         committee = self.committee(known)
         # A choice that has settled for want of trials goes on under a larger budget.
-        if self._settled(known, committee) and not (self._ran_out and workshop.left):
+        successor = self.successor() if was_stale else None
+        if (
+            successor is None
+            and self._settled(known, committee)
+            and not (self._ran_out and workshop.left)
+        ):
             raise _Ended("settled")
         aims = self._try_new_designs(known, committee) if self.rankings and workshop.left else []
         now = workshop.known()
@@ -133,7 +158,10 @@ class Rounds:
             raise _Ended("exhausted")
         if not (aims or len(trials)):
             raise _Ended("exhausted")
-        return {"aims": aims, "trials": trials, "ran_out": not workshop.left}
+        if successor is None:
+            return {"aims": aims, "trials": trials, "ran_out": not workshop.left}
+        trials = trials[(trials != successor).any(axis=1)]
+        return {"aims": aims, "trials": trials, "ran_out": not workshop.left, "leader": [successor]}
 
     def _try_new_designs(self, known: Known, committee: Committee) -> list[Floats]:
         """Aims at those gaps beside the members' favourites in which they hope for most."""

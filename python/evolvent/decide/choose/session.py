@@ -1,20 +1,22 @@
 """One sitting of a choice, from its question to its result."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
-from evolvent.archive.paths import AnyPath
+from evolvent.archive.description import region
+from evolvent.archive.paths import AnyPath, as_path
 from evolvent.decide.choose.result import ChooseResult, Design
 from evolvent.decide.choose.rounds import Rounds
 from evolvent.decide.choose.workshop import Stopped, Workshop
 from evolvent.decide.conversation import Memory, converse
+from evolvent.decide.journal import has_content, read_journal
 from evolvent.decide.makers import DecisionMaker
 from evolvent.search.study import archive_of
 from evolvent.support import checks
-from evolvent.support.formatting import counted
+from evolvent.support.formatting import STALE, counted
 
 MAX_RANKINGS = 30
 
@@ -51,11 +53,12 @@ def sit(
     max_rankings = checks.whole("max_rankings", max_rankings, least=1)
     archive = archive_of(workshop.study)
     stated = workshop.statement.arguments()
+    workshop.outputs = _outputs_in(answers, workshop.statement.goals) or archive.model.outputs
     problem = {
         **stated,
         "subject_to": sorted(stated["subject_to"]),
-        "parameters": archive.description["parameters"],
-        "outputs": archive.model.outputs,
+        "parameters": region(archive.description),
+        "outputs": workshop.outputs,
     }
     machines: list[Rounds] = []
 
@@ -78,14 +81,36 @@ def sit(
     [rounds] = machines
     if isinstance(maker, Viewer) and maker.accepted:
         rounds.leaders.append(rounds.shown[maker.accepted])
+    if (
+        ending in ("finished", "satisfied")
+        and rounds.stale
+        and (successor := rounds.successor()) is not None
+    ):
+        rounds.leaders.append(successor)
     return _result(workshop, rounds, rounds.stop_reason if ending == "finished" else ending)
+
+
+def _outputs_in(answers: AnyPath | None, goals: Sequence[str]) -> tuple[str, ...]:
+    """Those of the designs in a file of answers, so that the model may have others by now."""
+    if answers is None or not has_content(path := as_path("answers", answers)):
+        return ()
+    stored = read_journal(path).problem.get("outputs")
+    return (
+        tuple(stored)
+        if isinstance(stored, list)
+        and all(map(stored.count, goals))
+        and all(isinstance(each, str) for each in stored)
+        else ()
+    )
 
 
 def _result(workshop: Workshop, rounds: Rounds, stop_reason: str) -> ChooseResult:
     model, count = workshop.study.model, len(rounds.rankings)
     if rounds.leaders:
         design, path = rounds.design(rounds.leaders[-1]), rounds.values(np.array(rounds.leaders))
-        message = f"{_finding(count, stop_reason)} {_ENDINGS[stop_reason]}"
+        message = " ".join(
+            [_finding(count, stop_reason), *[STALE] * rounds.stale, _ENDINGS[stop_reason]]
+        )
         if stop_reason in ("settled", "exhausted") and workshop.can_try and not workshop.left:
             message += " No trials are left; a larger max_trials may find a better one."
     else:
@@ -108,6 +133,7 @@ def _result(workshop: Workshop, rounds: Rounds, stop_reason: str) -> ChooseResul
         message=message,
         stop_reason=stop_reason,
         nfev=workshop.made,
+        stale=rounds.stale,
     )
 
 

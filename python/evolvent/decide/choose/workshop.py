@@ -10,6 +10,7 @@ from evolvent import _core
 from evolvent.archive.records import RunEntry
 from evolvent.execution.call import Execution
 from evolvent.execution.method import dimension
+from evolvent.execution.sweeping import try_all
 from evolvent.model.parameters import space_of
 from evolvent.search.answers import find_design, find_front
 from evolvent.search.methods.surrogate import Auto, TrustRegion
@@ -77,6 +78,8 @@ class Workshop:
         self.can_try = study.model._function is not None  # else its trials are made elsewhere
         self._budget = budget if self.can_try else 0
         self._space = space_of(study.model.parameters)
+        self.outputs = statement.outputs
+        """Those of a trial's row, which a file of answers fixes for good."""
 
     @property
     def made(self) -> int:
@@ -88,11 +91,45 @@ class Workshop:
         return max(self._budget - self.made - max(self._held - self.first, 0), 0)
 
     def known(self) -> Known:
-        store, signs = archive_of(self.study).store, np.array(self.statement.signs)
+        signs = np.array(self.statement.signs)
+        store = archive_of(self.study).for_answers(self.statement)
         places = stored_front(self.study.model, store, self.statement)
         scale = _core.Scale(self._space, self.statement.core(), store)
         span = np.where(np.array(scale.range) > 0, scale.range, 1.0)
-        return Known(store.x()[places], store.outputs()[places], signs * scale.best, signs * span)
+        outputs = self._as_in_rows(store.outputs()[places])
+        return Known(store.x()[places], outputs, signs * scale.best, signs * span)
+
+    def _as_in_rows(self, outputs: Floats) -> Floats:
+        """JSON has no NaN, so a missing output is 0 here. `trial_of` has the truth."""
+        named = dict(zip(self.statement.outputs, np.nan_to_num(outputs).T, strict=True))
+        return np.column_stack([named.get(name, np.zeros(len(outputs))) for name in self.outputs])
+
+    def trial_of(self, row: Floats) -> tuple[dict[str, float], bool]:
+        """The outputs of the trial that a row stands for, and whether that is stale."""
+        store, names = archive_of(self.study).store, self.statement.outputs
+        x, given = np.split(row, [len(self.study.model.parameters)])
+        remembered = dict(zip(self.outputs, given.tolist(), strict=True))
+        goals = [remembered[goal] for goal in self.statement.goals]
+        places = np.flatnonzero((store.x() == x).all(axis=1))
+        outputs, stale = store.outputs()[places], store.stale()[places]
+        same = np.flatnonzero((outputs[:, self.statement.columns] == goals).all(axis=1))
+        if not len(same):
+            return {name: remembered.get(name, math.nan) for name in names}, False
+        latest = same[np.lexsort([same, ~stale[same]])[-1]]
+        return dict(zip(names, outputs[latest].tolist(), strict=True)), bool(stale[latest])
+
+    def confirmed(self, row: Floats) -> Floats | None:
+        """A stale trial's design on the present model, if that is feasible and can be afforded."""
+        archive, x = archive_of(self.study), row[None, : len(self.study.model.parameters)]
+        if archive.store.find(x)[0] < 0 and self.left:
+            with archive.writing(brief=False):
+                try_all(archive, x, "choose", Stop(), self._execution)
+        if (place := int(archive.store.find(x)[0])) < 0 or archive.store.failed()[place]:
+            return None
+        outputs = archive.store.outputs(place, place + 1)
+        if self.statement.broken_by(dict(zip(self.statement.outputs, outputs[0], strict=True))):
+            return None
+        return np.hstack([x[0], self._as_in_rows(outputs)[0]])
 
     def lacks_front(self) -> bool:
         """Trials that were made for another statement may cover only a corner of it."""
@@ -103,7 +140,8 @@ class Workshop:
             same = replace(run, request={**entry.request, "statement": run.request["statement"]})
             return bool(run.trials and run.stop_reason) and same.repeats(entry)
 
-        solved = (run for run in archive.runs if run.kind == "solve")
+        revised = np.flatnonzero(archive.store.stale()).max(initial=-1)
+        solved = (run for run in archive.runs if run.kind == "solve" and run.first > revised)
         return not any(map(traced, solved)) or len(self.known().x) < 2
 
     def make_front(self, stopped: Stopped) -> None:

@@ -10,7 +10,7 @@ from evolvent.support.arrays import Floats
 FURTHEST = 10
 
 
-class Box:
+class Surroundings:
     """Gives coordinates also to designs outside it. `x` are all the designs that are known."""
 
     def __init__(self, model: Model, x: Floats) -> None:

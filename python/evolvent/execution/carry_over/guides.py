@@ -71,7 +71,7 @@ class Lead:
         return Outlook(self._contents, self._statement, self._guides)
 
     def _beginning(self, after: int) -> int:
-        """The place from which trials have served this statement, in this box, with these guides."""
+        """The place from which these guides have led this statement, in this box."""
         now = {
             "statement": self._statement.arguments(),
             "parameters": region(self._contents.description),
@@ -96,6 +96,10 @@ def _shortlist(contents: Contents, statement: Statement, guides: Places) -> Plac
     indices, values = statement.core().score(outputs)
     leaders = np.flatnonzero(indices == indices.max())
     front = leaders[efficient(outputs[leaders][:, statement.columns] * statement.signs)]
-    lists = np.lexsort([values, -indices])[: MOST_GUIDES // 4], front, np.arange(len(guides))
+    lists = (
+        np.lexsort((values, -indices.astype(float)))[: MOST_GUIDES // 4],
+        front,
+        np.arange(len(guides)),
+    )
     thinned = [each[:: len(each) * 3 // MOST_GUIDES + 1] for each in lists]
     return np.asarray(guides[np.unique(np.concatenate(thinned))])

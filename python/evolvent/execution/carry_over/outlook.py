@@ -8,7 +8,7 @@ from scipy.special import erfcx, log_ndtr, ndtr
 
 from evolvent import _core
 from evolvent.archive.contents import Contents
-from evolvent.execution.carry_over.box import Box
+from evolvent.execution.carry_over.box import Surroundings
 from evolvent.execution.carry_over.kriging import Kriging
 from evolvent.statement.ordering import Places, answers, usable
 from evolvent.statement.statement import Statement
@@ -31,7 +31,7 @@ class Outlook:
         counted = usable(self._model, store, statement)
         places = np.concatenate([np.flatnonzero(counted & ~failed), guides[::-1]])
         self._is_guide = np.arange(len(places)) >= len(places) - len(guides)
-        self._outputs, self._box = store.outputs()[places], Box(self._model, x[places])
+        self._outputs, self._box = store.outputs()[places], Surroundings(self._model, x[places])
         self._designs = self._box.moved_in(x[places])
         self._points = self._box.coordinates(self._designs)
         self._made_at = self._box.coordinates(x[places])
@@ -40,7 +40,7 @@ class Outlook:
 
         # Another value of a fixed parameter, such as the size of the mesh, is another model too.
         refixed = (x[places] - self._designs)[:, ~self._box.free]
-        family = np.array([0, *(each.same_as for each in contents.history.revisions.values())])
+        family = np.array([0, *(each.same_as for each in contents.history.by_number.values())])
         older = store.stale()[places] * (1 + family[store.revisions()[places]])
         marks = np.column_stack([older, refixed])
         self._versions = (1 + np.unique(marks, axis=0, return_inverse=True)[1]) * marks.any(axis=1)
@@ -48,7 +48,7 @@ class Outlook:
         core = statement.core()
         indices, values = core.score(self._outputs)
         self._feasible = (indices == core.feasible_index) & ~self._is_guide
-        self._leader = int(np.lexsort([values, -indices])[0])
+        self._leader = int(np.lexsort((values, -indices.astype(float)))[0])
 
         given = np.isfinite(self._outputs[:, statement.needs])
         self.lacks_slopes = (
@@ -64,7 +64,7 @@ class Outlook:
         return len(self._promising(corrected=False)) > 0
 
     def _promising(self, *, corrected: bool = True) -> Places:
-        """The rows of the guides that would be part of the answer, if they gave what they should."""
+        """The rows of the guides that would be part of the answer, if all went as expected."""
         open_ = self._is_guide & ~self._among(self._tried)
         if not self.has_new_trials:
             open_ &= self._versions == self._versions[0]
@@ -145,7 +145,7 @@ class Outlook:
         return {column: fitted(column) for column in self._statement.needs}
 
     def _log_gains(self, designs: Floats) -> Floats:
-        """Expected improvement, as a share of the goal's spread, times the chance that it counts."""
+        """Expected improvement, in the goal's spreads, times the chance that it counts."""
         statement, points = self._statement, self._box.coordinates(designs)
         beliefs = {
             n: (each.mean(points), each.deviation(points)) for n, each in self._surrogates.items()
@@ -172,4 +172,4 @@ def _log_excess(z: Floats) -> Floats:
     above, below = np.maximum(z, -1), np.clip(z, -1e6, -1)
     direct = np.log(above * ndtr(above) + np.exp(-(above**2) / 2) / np.sqrt(2 * np.pi))
     ratio = 1 + below * np.sqrt(np.pi / 2) * erfcx(-below / np.sqrt(2))
-    return np.where(z > -1, direct, np.log(ratio / np.sqrt(2 * np.pi)) - below**2 / 2)
+    return np.asarray(np.where(z > -1, direct, np.log(ratio / np.sqrt(2 * np.pi)) - below**2 / 2))

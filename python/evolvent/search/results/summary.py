@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.document import outline_of
+from evolvent.archive.exchange.document import outline_of
 from evolvent.model.parameters import space_of
 from evolvent.statement.ordering import best_stored, stored_front
 from evolvent.statement.statement import Statement, read_statement

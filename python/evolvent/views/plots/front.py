@@ -14,7 +14,7 @@ from evolvent.support.arrays import Floats
 from evolvent.support.formatting import counted
 from evolvent.views.plots.marks import EFFICIENT, scatter, star
 from evolvent.views.plots.scales import bulk, show_names, show_output
-from evolvent.views.plots.scene import Limits, Names, Scene
+from evolvent.views.plots.scene import STALE_NOTE, Limits, Names, Scene
 from evolvent.views.style import (
     BLUE,
     GREY,
@@ -39,6 +39,7 @@ class _Designs:
     efficient: Floats
     dominated: Floats
     chosen: Floats
+    stale: bool
 
     def column(self, goal: str) -> int:
         return list(self.signs).index(goal)
@@ -72,17 +73,17 @@ def plot_front(
     else:
         raise ValueError("a Front has its statement; for other goals or limits, draw the study")
     goals = _in_order(list(designs.signs), x, y)
-    ax = axes_or_new(ax)
+    ax, stale = axes_or_new(ax), STALE_NOTE * designs.stale
     if not len(designs.efficient):
         _draw_scatter(ax, designs, goals[:2])
-        add_note(ax, "No trial is feasible.")
+        add_note(ax, f"{stale}No trial is feasible.")
     elif len(goals) > 3 and x is None and y is None:
         _draw_parallel(ax, designs)
         count = counted(len(designs.efficient), "efficient design")
-        add_note(ax, f"{count}, coloured by {goals[0]}\n{_directions(designs.signs)}")
+        add_note(ax, f"{stale}{count}, coloured by {goals[0]}\n{_directions(designs.signs)}")
     else:
         _draw_scatter(ax, designs, goals)
-        add_note(ax, _directions(designs.signs))
+        add_note(ax, stale + _directions(designs.signs))
         add_legend(ax)
     return ax
 
@@ -97,12 +98,14 @@ def _of_study(scene: Scene) -> _Designs:
     dominated = scene.feasible.copy()
     dominated[scene.efficient] = False
     chosen = [scene.best] if scene.best is not None and scene.feasible[scene.best] else []
-    return _Designs(scene.goals, values[scene.efficient], values[dominated], values[chosen])
+    return _Designs(
+        scene.goals, values[scene.efficient], values[dominated], values[chosen], scene.stale
+    )
 
 
 def _of_front(front: Front) -> _Designs:
     signs = {goal: -1.0 if goal in front.maximized else 1.0 for goal in front.goals}
-    return _Designs(signs, front.values, front.values[:0], front.values[:0])
+    return _Designs(signs, front.values, front.values[:0], front.values[:0], front.stale)
 
 
 def _in_order(goals: list[str], x: str | None, y: str | None) -> list[str]:

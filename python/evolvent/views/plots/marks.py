@@ -9,7 +9,7 @@ from matplotlib.transforms import Bbox, TransformedBbox
 
 from evolvent.support.arrays import Floats
 from evolvent.views.plots.scene import Scene, Status
-from evolvent.views.style import BLUE, GREY, INK, MARK_SIZE, ORANGE, VERMILION, in_words
+from evolvent.views.style import BLUE, GREY, INK, MARK_SIZE, ORANGE, SILVER, VERMILION, in_words
 
 # Past this count, marks that would cover each other are drawn once, and as an image in any format.
 CROWD = 5_000
@@ -21,6 +21,8 @@ LOOKS: dict[Status, dict[str, Any]] = {
     Status.INFEASIBLE: {"marker": "s", "facecolors": "none", "edgecolors": ORANGE, "zorder": 3.1},
     Status.FAILED: {"marker": "x", "color": INK, "zorder": 3.2},
     Status.OUTSIDE: {"marker": "+", "color": GREY, "zorder": 3.0},
+    Status.STALE: {"marker": "o", "facecolors": "none", "edgecolors": SILVER, "zorder": 2.9},
+    Status.LACKING: {"marker": "d", "facecolors": "none", "edgecolors": GREY, "zorder": 2.9},
 }
 EFFICIENT: dict[str, Any] = {"marker": "D", "facecolors": VERMILION, "linewidths": 0, "zorder": 4}
 STAR: dict[str, Any] = {"marker": "*", "s": 220, "c": VERMILION, "ec": "white", "zorder": 5}
@@ -32,17 +34,18 @@ def mark_trials(ax: Axes, scene: Scene, x: Floats, y: Floats) -> None:
         rows = scene.status == status
         scatter(ax, x[rows], y[rows], _words(scene, status), crowd=len(x), **look)
     if scene.seeks_front:
-        scatter(ax, x[scene.efficient], y[scene.efficient], "efficient", crowd=len(x), **EFFICIENT)
+        words = "efficient" + ", stale" * scene.stale
+        scatter(ax, x[scene.efficient], y[scene.efficient], words, crowd=len(x), **EFFICIENT)
     if (best := scene.best) is not None:
         goals = "\n".join(in_words({goal: scene.output(goal)[best]}, 6) for goal in scene.goals)
         label = f"best: {goals}" if scene.feasible[best] else "nearest to the limits"
-        star(ax, x[best], y[best], label)
+        star(ax, x[best], y[best], "stale " * scene.stale + label)
 
 
 def mark_values(ax: Axes, scene: Scene, x: Floats, values: Floats) -> None:
     """The same over an output, where failed trials and outliers stand at the edge."""
     low, high = ax.get_ylim()
-    y = np.where(np.isnan(values), high, values)
+    y = np.where(np.isnan(values) & (scene.status == Status.FAILED), high, values)
     if scene.best is not None:
         y[scene.best] = np.clip(y[scene.best], low, high)
     mark_trials(ax, scene, x, y)
@@ -89,4 +92,5 @@ def _clip_loosely(ax: Axes, marks: Artist) -> None:
 def _words(scene: Scene, status: Status) -> str:
     if status is Status.FEASIBLE and not scene.limits:
         return "trials"
-    return "outside the bounds" if status is Status.OUTSIDE else status.name.lower()
+    longer = {Status.OUTSIDE: "outside the bounds", Status.LACKING: "lacking an output"}
+    return longer.get(status, status.name.lower())

@@ -10,7 +10,7 @@ from evolvent.statement.dominance import beyond, efficient, hypervolume
 from evolvent.support.arrays import Floats
 from evolvent.views.plots.marks import mark_values
 from evolvent.views.plots.scales import bulk, show_count, show_goal, show_output
-from evolvent.views.plots.scene import Limits, Merit, Names, Scene
+from evolvent.views.plots.scene import STALE_NOTE, Limits, Merit, Names, Scene
 from evolvent.views.style import INK, add_legend, add_note, axes_or_new, in_words
 
 # The hypervolume is measured at so many counts of trials, or at fewer where it is dear.
@@ -89,6 +89,8 @@ def _draw_hypervolume(ax: Axes, scene: Scene) -> None:
 
     show_output(ax.yaxis, "hypervolume", np.array([0, max(volumes)]))
     ax.step(counts, volumes, where="post", color=INK, label="hypervolume")
+    stale = STALE_NOTE * scene.stale
     add_note(
-        ax, f"Reference point: {in_words(dict(zip(scene.goals, signs * corner, strict=True)))}"
+        ax,
+        f"{stale}Reference point: {in_words(dict(zip(scene.goals, signs * corner, strict=True)))}",
     )

@@ -20,6 +20,8 @@ from evolvent.statement.statement import Statement, read_statement
 from evolvent.support import checks
 from evolvent.support.arrays import Floats, Mask
 
+STALE_NOTE = "Stale: the model has changed since. "
+
 Names = str | Sequence[str] | None
 Limits = str | Iterable[str] | None
 
@@ -29,6 +31,8 @@ class Status(IntEnum):
     INFEASIBLE = 1
     FAILED = 2
     OUTSIDE = 3  # of today's bounds, which may be narrower than those that it was made under
+    STALE = 4
+    LACKING = 5  # an output that the statement needs
 
 
 @dataclass(frozen=True)
@@ -60,15 +64,21 @@ class Scene:
         self.study = study
         self.model: Model = study.model
         self._statement = _statement(study, minimize, maximize, subject_to)
-        self._stored = self.model, archive_of(study).store, self._statement
+        archive = archive_of(study)
+        store = archive.for_answers(self._statement)
+        self.stale = store is not archive.store  # then an older model stands as the present one
+        self._stored = self.model, store, self._statement
+        self._scale = archive.last_scale(self._statement)
         self.limits = self._statement.limits
         # Each with the factor that makes it one to minimize. Sweeps alone leave no goal.
         self.goals = dict(zip(self._statement.goals, self._statement.signs, strict=True))
 
         self.x, self.outputs = study.trials.x, study.trials.outputs
-        failed = have_failed(self.outputs)
+        failed = store.failed()
         self.outputs[failed] = np.nan
         self.status = np.where(self._meets(self.limits), Status.FEASIBLE, Status.INFEASIBLE)
+        self.status[have_failed(self.outputs[:, self._statement.needs])] = Status.LACKING
+        self.status[store.stale()] = Status.STALE
         self.status[~space_of(self.model.parameters).contains(self.x)] = Status.OUTSIDE
         self.status[failed] = Status.FAILED
         self.feasible: Mask = self.status == Status.FEASIBLE
@@ -100,7 +110,7 @@ class Scene:
         """The row of the best trial, or of the nearest to the limits if none is feasible."""
         if not self.goals or (self.seeks_front and self.feasible.any()):
             return None
-        return best_stored(*self._stored)
+        return best_stored(*self._stored, self._scale)
 
     @cached_property
     def efficient(self) -> Places:
@@ -117,9 +127,9 @@ class Scene:
         goal, eligible = self.output_or_goal(), self.feasible
         model, store, statement = self._stored
         if statement.kind == "compromise":
-            scale = _core.Scale(space_of(model.parameters), statement.core(), store)
+            scale = self._scale or _core.Scale(space_of(model.parameters), statement.core(), store)
             values = scalarized(replace(statement, limits=()), scale).score(self.outputs)[1]
-            values[self.status == Status.FAILED] = np.nan
+            values[have_failed(self.outputs[:, statement.columns])] = np.nan
             return Merit(f"compromise of {', '.join(self.goals)}", values, 1.0, eligible)
         if statement.kind == "priorities":
             goal, eligible = statement.goal, eligible & self._meets(by_priority(*self._stored)[1])

@@ -24,7 +24,7 @@ class Stage(Protocol):
         """Arranges axes inside the box, and returns what else is to be drawn there."""
 
 
-class Layout(NamedTuple):
+class Arrangement(NamedTuple):
     menu: Box
     question: Box
     side: Box
@@ -41,11 +41,11 @@ class Surface:
         self._ground, self._notes, self._band = (Pane(self.figure, z) for z in (-1, 1, 2))
         self._parts = [Pane(self.figure, 3) for _ in range(4)]
 
-    def layout(self, side: float = LIST_WIDTH) -> Layout:
+    def layout(self, side: float = LIST_WIDTH) -> Arrangement:
         width, height = map(round, map(max, size_of(self.figure), SMALLEST))
         height -= STATUS_HEIGHT
         middle = width - MENU_WIDTH - side
-        return Layout(
+        return Arrangement(
             menu=Box(0, 0, MENU_WIDTH, height),
             question=Box(MENU_WIDTH, 0, middle, QUESTION_HEIGHT),
             side=Box(width - side, 0, side, height),

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from evolvent.archive.inode_lock import inode_lock
-from evolvent.archive.lock_file import lock_file
+from evolvent.archive.storage.inode_lock import inode_lock
+from evolvent.archive.storage.lock_file import lock_file
 
 # How long a writer waits its turn behind brief ones, such as many jobs that tell at once.
 PATIENCE = 60.0

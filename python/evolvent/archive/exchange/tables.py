@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
 from evolvent.archive.description import plain_labels
+from evolvent.archive.exchange.rows import require_numbers, require_within
 from evolvent.archive.records import TOLD, Records
-from evolvent.archive.rows import require_numbers, require_within
 from evolvent.formats.tables.table import Table, read_table
-from evolvent.model.evaluator import Batch, Note, storable
+from evolvent.model.evaluator import Batch, TrialNote, storable
 from evolvent.model.model import Model
 from evolvent.model.parameters import Choice, Parameter, labelled
 from evolvent.support import checks
@@ -156,7 +156,9 @@ def _results(table: Table, headings: Headings, x: Floats, wanted: NDArray[np.boo
     timed = ours and table.has(headings.duration)
     durations = table.numbers(headings.duration) if timed else np.full(len(x), np.nan)
     reasons = _texts(table, headings.reason) if failed.any() else []
-    notes = {row: Note(storable(reasons[row]) or TOLD) for row in np.flatnonzero(failed).tolist()}
+    notes = {
+        row: TrialNote(storable(reasons[row]) or TOLD) for row in np.flatnonzero(failed).tolist()
+    }
     records = Records.of(Batch(x, outputs, durations, notes))
     stale = _says(table, headings.stale, "yes") & ours
     return replace(records, failed=records.failed & ~lacking, stale=stale).where(wanted)

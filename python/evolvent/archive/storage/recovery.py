@@ -12,10 +12,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from evolvent.archive.connection import APPLICATION_ID, Connection, no_study, opened, plain_errors
 from evolvent.archive.description import outline
-from evolvent.archive.file import Context, StudyFile
 from evolvent.archive.records import Pending, Records, RunEntry, runs_without
+from evolvent.archive.storage.connection import (
+    APPLICATION_ID,
+    Connection,
+    no_study,
+    opened,
+    plain_errors,
+)
+from evolvent.archive.storage.file import Context, StudyFile
 
 T = TypeVar("T")
 

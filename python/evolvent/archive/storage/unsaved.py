@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from evolvent.archive.connection import opened, plain_errors
 from evolvent.archive.description import remembering
-from evolvent.archive.file import Context, Head, StudyFile
 from evolvent.archive.layouts import number_among
 from evolvent.archive.records import UNKNOWN_REVISION, Records
+from evolvent.archive.storage.connection import opened, plain_errors
+from evolvent.archive.storage.file import Context, Head, StudyFile
 
 
 def side_paths(study: Path, identity: str) -> list[Path]:
@@ -103,7 +103,7 @@ def _append(
         last += int(taken.sum())
         revisions = records.revisions.copy()
         for number in sorted(set(revisions.tolist()) - {UNKNOWN_REVISION}):
-            history = history.under(theirs.context.history.revisions[number].sources)
+            history = history.under(theirs.context.history.by_number[number].sources)
             records.revisions[revisions == number] = history.present
         file.write_trials(place, number_among(layouts, theirs.context.layouts[layout]), records)
         place += len(records)

@@ -8,13 +8,13 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from evolvent.archive import rows
 from evolvent.archive.archive import Archive
+from evolvent.archive.exchange import rows
+from evolvent.archive.exchange.tables import label_place
 from evolvent.archive.records import Records
-from evolvent.archive.tables import label_place
 from evolvent.formats.nested import parse_json
 from evolvent.formats.text import read_text
-from evolvent.model.evaluator import NO_NOTE, Note, storable
+from evolvent.model.evaluator import NO_NOTE, TrialNote, storable
 from evolvent.model.model import Model
 from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import Choice, labelled
@@ -110,12 +110,12 @@ def _batch(model: Model, listed: list[dict[str, Any]]) -> Records:
     batch.durations = np.array([_duration(each.get("duration")) for each in listed])
     failed = have_failed(batch.outputs)
     for row, each in enumerate(listed):
-        # Only format 2 says whether a trial is stale, and only there can a finished one lack outputs.
+        # Only from format 2 on, which has this key, can a finished trial lack outputs.
         if "stale" in each and each.get("state") == "finished":
             failed[row] = not np.isfinite(batch.outputs[row]).any()
         failed[row] |= each.get("state") == "failed"
         reason, folder, job = (storable(str(each.get(key) or "")) for key in asdict(NO_NOTE))
-        if (note := Note(reason if failed[row] else "", folder, job)) != NO_NOTE:
+        if (note := TrialNote(reason if failed[row] else "", folder, job)) != NO_NOTE:
             batch.notes[row] = note
     stale = np.array([each.get("stale") is True for each in listed], dtype=bool)
     return replace(Records.of(batch), failed=failed, stale=stale)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evolvent.archive import document, rows, tables
 from evolvent.archive.archive import Archive
+from evolvent.archive.exchange import document, rows, tables
 from evolvent.archive.paths import as_path
 from evolvent.archive.records import Records
 from evolvent.model.model import Model

@@ -17,13 +17,13 @@ from typing import Any
 import numpy as np
 
 from evolvent import _core
-from evolvent.archive import schema
-from evolvent.archive.connection import APPLICATION_ID, Connection, no_study
 from evolvent.archive.description import Description
 from evolvent.archive.layouts import Layout
 from evolvent.archive.records import Pending, Records, RunEntry, Snapshot
-from evolvent.archive.revisions import History, Revision
-from evolvent.model.evaluator import Note
+from evolvent.archive.revisions import Revision, Revisions
+from evolvent.archive.storage import schema
+from evolvent.archive.storage.connection import APPLICATION_ID, Connection, no_study
+from evolvent.model.evaluator import TrialNote
 from evolvent.statement.stop import Stop
 from evolvent.support.arrays import Floats
 
@@ -42,7 +42,7 @@ class Context:
 
     model: Description
     layouts: list[Layout]
-    history: History
+    history: Revisions
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ class StudyFile:
         if list(revisions) != list(range(1, len(revisions) + 1)) or not named <= revisions.keys():
             raise ValueError("a revision is missing")
         layouts = [Layout(*map(json.loads, row[1:])) for row in stored]
-        return identity, Context(model, layouts, History(revisions, present))
+        return identity, Context(model, layouts, Revisions(revisions, present))
 
     def _since_2(self, column: str, before: str) -> str:
         return before if self._format == 1 else column
@@ -203,7 +203,7 @@ class StudyFile:
             notes,
         )
 
-    def _read_notes(self, first: int, last: int) -> dict[int, Note]:
+    def _read_notes(self, first: int, last: int) -> dict[int, TrialNote]:
         folder, job = self._since_2("folder", "NULL"), self._since_2("job", "NULL")
         rows = self._execute(
             f"SELECT place, state, reason, {folder}, {job} FROM trials WHERE place >= ?"
@@ -214,7 +214,9 @@ class StudyFile:
         for place, state, reason, folder, job in rows:
             reason = str(reason or "it failed") * (state == "failed")
             folder = schema.folder_in(reason) if self._format == 1 else os.fsdecode(folder or "")
-            notes[place - first] = Note(reason, folder and str(self._folder / folder), job or "")
+            notes[place - first] = TrialNote(
+                reason, folder and str(self._folder / folder), job or ""
+            )
         return notes
 
     def last_trial(self) -> tuple[int, bytes]:
@@ -270,7 +272,7 @@ class StudyFile:
             "REPLACE INTO revisions VALUES (?, ?, ?, ?)",
             (
                 (number, json.dumps(each.sources), each.previous, each.same_as)
-                for number, each in history.revisions.items()
+                for number, each in history.by_number.items()
             ),
         )
 
@@ -293,7 +295,7 @@ class StudyFile:
             ((*self._stored(note), first + row) for row, note in records.notes.items()),
         )
 
-    def _stored(self, note: Note) -> tuple[object, ...]:
+    def _stored(self, note: TrialNote) -> tuple[object, ...]:
         """A folder beside the study counts from there, so that the two can move together."""
         folder: str | bytes = note.folder.removeprefix(self._near)
         if not str(folder).isprintable():
@@ -358,9 +360,10 @@ def _as_damage() -> Iterator[None]:
 
 def run_of(_: int, kind: str, request: str, stop: str, sources: str, *rest: Any) -> RunEntry:
     began, cumulative, first, trials, seconds, stop_reason, *outcome = rest
-    parsed = json.loads(request), Stop(**json.loads(stop)), json.loads(sources)
-    ended = first, trials, seconds, stop_reason, json.loads(outcome[0]) if outcome else {}
-    return RunEntry(kind, *parsed, began, bool(cumulative), *ended)
+    asked = json.loads(request), Stop(**json.loads(stop)), json.loads(sources)
+    run = RunEntry(kind, *asked, began, bool(cumulative), first, trials, seconds, stop_reason)
+    run.outcome = json.loads(outcome[0]) if outcome else {}
+    return run
 
 
 def _blobs(rows: Floats) -> Iterator[bytearray]:

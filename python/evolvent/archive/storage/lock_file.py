@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
-from evolvent.archive.byte_locks import PENDING_BYTE, RESERVED_BYTE, listed_locks, try_lock
-from evolvent.archive.connection import is_busy
+from evolvent.archive.storage.byte_locks import PENDING_BYTE, RESERVED_BYTE, listed_locks, try_lock
+from evolvent.archive.storage.connection import is_busy
 
 _NO_ACCESS = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN)
 

@@ -6,8 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from evolvent.archive import byte_locks
-from evolvent.archive.byte_locks import PENDING_BYTE, SQLITE_BYTES, is_locked, try_lock, unlock
+from evolvent.archive.storage import byte_locks
+from evolvent.archive.storage.byte_locks import (
+    PENDING_BYTE,
+    SQLITE_BYTES,
+    is_locked,
+    try_lock,
+    unlock,
+)
 
 # Every writer locks the first, and a run the second with it.
 _WRITER_BYTE = PENDING_BYTE + SQLITE_BYTES

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from evolvent.archive.connection import APPLICATION_ID, Connection
 from evolvent.archive.description import Description
 from evolvent.archive.records import RunEntry
-from evolvent.archive.revisions import History
+from evolvent.archive.revisions import Revisions
+from evolvent.archive.storage.connection import APPLICATION_ID, Connection
 
 FORMAT = 2
 
@@ -81,9 +81,11 @@ def _extend_to_2(connection: Connection) -> None:
     connection.execute("PRAGMA user_version = 2")
 
 
-def history_of_1(runs: list[RunEntry], outputs: list[str]) -> tuple[History, list[tuple[int, int]]]:
+def history_of_1(
+    runs: list[RunEntry], outputs: list[str]
+) -> tuple[Revisions, list[tuple[int, int]]]:
     """Format 1 has sources for runs alone. Also gives each place at which the revision changes."""
-    history, stretches = History(), [(0, 1)]
+    history, stretches = Revisions(), [(0, 1)]
     for run in _with_sources(runs, outputs):
         history = history.under(run.sources)
         if history.present != stretches[-1][1]:

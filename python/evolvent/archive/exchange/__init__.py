@@ -1,0 +1,1 @@
+"""Trials out and in, as tables and as JSON."""
