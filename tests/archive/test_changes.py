@@ -135,7 +135,7 @@ def test_an_answer_is_stale_until_the_present_model_confirms_it(reopen, tmp_path
         assert {row["stale"] for row in csv.DictReader(file)} == {"yes"}
 
     new = study.solve(**LIGHTEST, max_trials=8)
-    assert (new.stale, new.feasible) == (False, True)
+    assert (new.stale, new.feasible, new.reused, new.guides) == (False, True, 0, 30)
     assert new.outputs["stress"] == bar(**new.parameters, load=660)["stress"]
     assert new.fun == pytest.approx(2 * 66**0.5, rel=0.01)
     assert study.trials.revisions.tolist() == [1] * 30 + [2] * 8

@@ -33,20 +33,21 @@ class Slice {
 }  // namespace
 
 EVOLVENT_FLATTEN bool drive(Run& run, const Model& model, Pause pause) {
-    std::vector<double> design(run.problem().space.parameter_count());
-    std::vector<double> x(design.size());
+    std::vector<double> x(run.problem().space.parameter_count());
     std::vector<double> outputs(run.problem().statement.output_count());
     for (Slice slice(pause); !slice.pause_due();) {
-        if (!run.take(design)) return true;
-        std::ranges::copy(design, x.begin());
+        const Wait* const wait = run.take();
+        if (wait == nullptr) return true;
+        const Wait::Mark mark = wait->mark;
+        std::ranges::copy(wait->x, x.begin());
         Answer answer{};
         try {
             answer = slice.time(model, x, outputs);
         } catch (...) {
-            run.abandon_at(design);
+            run.abandon_taken(mark);
             throw;
         }
-        run.tell_at(design, answer);
+        run.tell_taken(mark, answer);
     }
     return false;
 }

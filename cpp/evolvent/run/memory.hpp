@@ -13,6 +13,13 @@
 #define EVOLVENT_FLATTEN
 #endif
 
+/// Lets the compiler drop a check that has been made before.
+#ifdef __GNUC__
+#define EVOLVENT_UNREACHABLE __builtin_unreachable()
+#else
+#define EVOLVENT_UNREACHABLE static_cast<void>(0)
+#endif
+
 namespace evolvent {
 
 void* allocate_large(std::size_t bytes);
@@ -57,7 +64,13 @@ inline void append(LargeVector<T>& to, const std::type_identity_t<T>& value) {
 /// For a few values at a time this is much quicker than `insert`.
 template <class T>
 void append(LargeVector<T>& to, std::span<const T> values) {
-    for (const T value : values) append(to, value);
+    if (to.capacity() - to.size() < values.size()) [[unlikely]] {
+        to.reserve(4 * (to.size() + values.size()));
+    }
+    for (const T value : values) {
+        if (to.size() == to.capacity()) EVOLVENT_UNREACHABLE;
+        to.push_back(value);
+    }
 }
 
 /// A hint that this address will be read soon.

@@ -125,22 +125,18 @@ bool Run::tell(std::uint64_t number, const Answer& answer) {
     return record(find_wait(number), answer);
 }
 
-bool Run::take(std::span<double> x) {
-    const Wait* const wait = issue();
-    if (wait != nullptr) std::ranges::copy(wait->x, x.begin());
-    return wait != nullptr;
-}
-
-void Run::tell_at(std::span<const double> x, const Answer& answer) {
+void Run::tell_taken(Wait::Mark mark, const Answer& answer) {
     guarded([&] { catch_up(); });
-    record(find_wait(x), answer);
+    record(std::ranges::find(waits_, mark, &Wait::mark), answer);
 }
 
 void Run::abandon(std::uint64_t number) {
     if (number != no_number) give_back(find_wait(number));
 }
 
-void Run::abandon_at(std::span<const double> x) { give_back(find_wait(x)); }
+void Run::abandon_taken(Wait::Mark mark) {
+    give_back(std::ranges::find(waits_, mark, &Wait::mark));
+}
 
 void Run::abandon_all() {
     for (Wait& wait : waits_) wait.issued = false;
@@ -152,17 +148,18 @@ Wait* Run::issue() {
     stop_reason_ = rule_met();
     if (stop_reason_ != StopReason::none) return nullptr;
 
-    const auto unissued = [&] { return std::ranges::find(waits_, false, &Wait::issued); };
-    if (unissued() == waits_.end()) {
+    Wait* next = std::ranges::find(waits_, false, &Wait::issued);
+    if (next == waits_.end()) {
         const auto kind = guarded([&] { return next_point(stop_.tolerance.value_or(0)); });
         // An open question may yet give the method more to do.
         if (in_flight_ == 0 && kind == Proposal::converged) stop_reason_ = StopReason::tolerance;
         if (in_flight_ == 0 && kind == Proposal::exhausted) stop_reason_ = StopReason::exhausted;
         if (in_flight_ == 0 && kind == Proposal::diverged) stop_reason_ = StopReason::diverged;
         if (kind != Proposal::point) return nullptr;
+        next = waits_.end() - 1;
     }
-    Wait* const next = unissued();
     next->issued = true;
+    next->mark = Wait::Mark{++issues_};
     ++in_flight_;
     return next;
 }

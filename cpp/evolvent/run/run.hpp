@@ -78,11 +78,11 @@ class Run {
     /// Throws std::invalid_argument if no trial has that number.
     bool tell(std::uint64_t number, const Answer& answer);
 
-    /// `ask` and `tell` for a trial that is made on the spot, and so is never pending. `take`
-    /// writes its design, or returns false as `ask` gives nothing.
-    bool take(std::span<double> x);
-    void tell_at(std::span<const double> x, const Answer& answer);
-    void abandon_at(std::span<const double> x);
+    /// `ask`, `tell` and `abandon` for a trial that is made on the spot, and so is never pending.
+    /// `take` gives null as `ask` gives nothing. The wait is valid until the next call on the run.
+    const Wait* take() { return issue(); }
+    void tell_taken(Wait::Mark mark, const Answer& answer);
+    void abandon_taken(Wait::Mark mark);
 
     /// Gives back a question that will not be answered. It is the next to be asked, and costs
     /// nothing until then.
@@ -132,6 +132,7 @@ class Run {
     TrialId shown_ = 0;                // the method knows the trials before this one
     std::uint64_t usable_trials_ = 0;  // those of them that are usable
     Waits waits_;
+    std::uint64_t issues_ = 0;
     std::uint64_t enumerated_ = 0;  // all points of a finite space before this one are taken
     std::vector<double> point_;
     std::vector<double> x_;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,9 @@
 namespace evolvent {
 
 struct Wait {
+    enum class Mark : std::uint64_t {};
+
+    Mark mark{};                     ///< of its last issue
     TrialNumber number = no_number;  ///< of its pending trial, once that is given out
     bool issued = false;
     std::vector<double> x;
@@ -31,6 +35,7 @@ class Waits {
         if (size_ == entries_.size()) entries_.emplace_back().x.resize(x.size());
         Wait& added = entries_[size_++];
         added.number = no_number;
+        added.mark = {};
         added.issued = false;
         std::ranges::copy(x, added.x.begin());
         added.tickets.clear();

@@ -12,7 +12,7 @@ from evolvent.archive.archive import Archive
 from evolvent.archive.description import region
 from evolvent.archive.records import RunEntry
 from evolvent.execution.call import Call, Execution, earlier_runs
-from evolvent.execution.carry_over.guides import Lead, best_guide
+from evolvent.execution.carry_over.guides import Lead, best_guide, count_guides
 from evolvent.execution.method import Method, dimension, settings_of
 from evolvent.execution.progress import best_in_words, progress_bar
 from evolvent.execution.search import Search, search_name
@@ -89,7 +89,7 @@ def run_search(
     search.begin(left, request.start)
     reissue(archive, search)
     lead = Lead(archive, search, request.start) if left.max_trials != 0 else None
-    reused = search.run.usable_trials
+    reused, guides = search.run.usable_trials, count_guides(archive.store, search.statement)
     if prepaid.failure:
         archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = TrialNote(prepaid.failure)
     with (
@@ -123,11 +123,12 @@ def run_search(
         call.elapsed - (model_time if execution.serial else call.waited),
         call.last_failure,
         archive.store.failures(call.first),
+        guides,
     )
     if (store := archive.for_answers(search.statement)) is archive.store:
         return search, account
     older = Search(archive.model, store, search.statement, search.method)
-    return older, replace(account, stale=True, reused=older.run.usable_trials)
+    return older, replace(account, stale=True, reused=older.run.usable_trials, guides=0)
 
 
 def open_search(archive: Archive, request: Request) -> Search:

@@ -77,8 +77,9 @@ def _cell(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def trials_in_words(new: int, reused: int, failed: int, method: str) -> str:
-    return f"{new:,} new, {reused:,} reused{f', {failed:,} failed' * bool(failed)} ({method})"
+def trials_in_words(new: int, reused: int, failed: int, guides: int, method: str) -> str:
+    remarks = f", {failed:,} failed" * bool(failed) + f", led by {guides:,} older" * bool(guides)
+    return f"{new:,} new, {reused:,} reused{remarks} ({method})"
 
 
 def duration(seconds: float) -> str:

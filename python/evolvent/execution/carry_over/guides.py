@@ -6,11 +6,13 @@ follow, and then the method takes over. Each choice follows from the stored tria
 
 import numpy as np
 
+from evolvent import _core
 from evolvent.archive.contents import Contents
 from evolvent.archive.description import region
 from evolvent.execution.carry_over.outlook import Outlook
 from evolvent.execution.method import dimension
 from evolvent.execution.search import Search
+from evolvent.model.outputs import have_failed
 from evolvent.statement.dominance import efficient
 from evolvent.statement.ordering import Places, usable
 from evolvent.statement.start import Start
@@ -30,6 +32,14 @@ def best_guide(contents: Contents, statement: Statement) -> Start | None:
     outlook = Outlook(contents, statement, _shortlist(contents, statement, guides))
     design = None if outlook.has_new_trials else outlook.rerun([])
     return None if design is None else tuple(design.tolist())
+
+
+def count_guides(store: _core.Trials, statement: Statement) -> int:
+    """Apart from those that are merely out of bounds."""
+    if store.uniform:
+        return 0
+    lacking = have_failed(store.outputs()[:, statement.needs])
+    return int(((store.stale() | lacking) & ~store.failed()).sum())
 
 
 class Lead:

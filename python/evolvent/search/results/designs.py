@@ -32,6 +32,7 @@ class Designs:
     model_time: float
     solver_time: float
     stale: bool
+    guides: int
 
     def __len__(self) -> int:
         return len(self.x)
@@ -54,7 +55,9 @@ class Designs:
     def _summary(self, columns: Mapping[str, Any], rows: Mapping[str, list[str]]) -> str:
         footer = {
             **rows,
-            "trials": [trials_in_words(self.nfev, self.reused, self.failed, self.method)],
+            "trials": [
+                trials_in_words(self.nfev, self.reused, self.failed, self.guides, self.method)
+            ],
             "time": [f"model {duration(self.model_time)}, solver {duration(self.solver_time)}"],
         }
         return "\n".join([self.message, *aligned(columns), *labelled_rows(footer)])
@@ -77,8 +80,10 @@ class Front(Designs):
         A row for each design; the same, and its outputs, as columns by name; its trial's number.
     success
         Whether any design is feasible.
-    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time, stale
+    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
         As in a `Result`.
+    stale, guides
+        The same.
     """
 
     goals: tuple[str, ...]
@@ -114,8 +119,10 @@ class LimitSweep(Designs):
         A row for each design; the same, and its outputs, as columns by name; its trial's number.
     success
         Whether any design is feasible.
-    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time, stale
+    limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
         As in a `Result`.
+    stale, guides
+        The same.
     """
 
     limit: str

@@ -88,6 +88,7 @@ def _designs(
         "method": search.method.name,
         "success": bool(found.any()) and account.stop_reason != "diverged",
         "message": message(finding, search, account),
+        "guides": account.guides,
         "stale": account.stale,
         "stop_reason": account.stop_reason,
         "nfev": account.made,

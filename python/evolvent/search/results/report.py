@@ -30,6 +30,7 @@ class Account:
     solver_time: float
     last_failure: str
     failed: int
+    guides: int
     stale: bool = False
     """Whether the answer has to come from the trials of an older model."""
 
@@ -74,6 +75,7 @@ def report(search: Search, account: Account) -> Result:
         maxcv=max([0.0, *(-slack for slack in slacks)]),
         nit=result.nfev,
         reused=account.reused,
+        guides=account.guides,
         failed=account.failed,
         model_time=account.model_time,
         solver_time=account.solver_time,

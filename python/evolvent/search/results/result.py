@@ -57,6 +57,8 @@ class Result(_Fields):
         The count of new trials.
     reused, failed
         The counts of stored trials that the call started from, and of new ones that failed.
+    guides
+        The count of stored trials that could only guide it: being stale, or lacking an output.
     model_time, solver_time
         Seconds in the model, over all workers, and in the search and its file.
     goals
@@ -89,7 +91,9 @@ class Result(_Fields):
                 for goal, each in self.get("scale", {}).items()
             ],
             "runners-up": self._runners_up(),
-            "trials": [trials_in_words(self.nfev, self.reused, self.failed, self.method)],
+            "trials": [
+                trials_in_words(self.nfev, self.reused, self.failed, self.guides, self.method)
+            ],
             "time": [f"model {duration(self.model_time)}, solver {duration(self.solver_time)}"],
         }
         return "\n".join([self.message, *labelled_rows(rows)])
