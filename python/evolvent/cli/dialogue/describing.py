@@ -35,11 +35,29 @@ def adopt_study(bench: Workbench) -> None:
     """What the draft leaves open comes from the study's region and its last statement."""
     draft = bench.draft
     stored = Draft.of_study(draft.folder, Study(path=bench.study_path))
-    if draft.unranged or draft.names != stored.names:
-        gained = set(draft.outputs) >= set(stored.outputs) and "outputs" in draft["model"]
-        model = draft["model"] if gained else {**draft["model"], "outputs": stored.outputs}
-        draft = stored.setting("model", model)
-        bench.revise(_with_parameters(draft, list(stored["parameters"])))
+    if not draft.unranged and draft.names == stored.names:
+        return
+    # The model may have gained or dropped names since. Those of an array or a tuple are guesses.
+    new, old = set(draft.outputs), set(stored.outputs)
+    own_outputs = "outputs" in draft["model"] and (new >= old or new <= old)
+    by_name = draft["parameters"] and (draft["model"].get("named") or "command" in draft["model"])
+    model = draft["model"] if own_outputs else {**draft["model"], "outputs": stored.outputs}
+    adopted = _with_outputs(stored, as_list(model["outputs"])).setting("model", model)
+    bench.revise(_with_parameters(adopted, list((draft if by_name else stored)["parameters"])))
+
+
+def lacks_was(bench: Workbench, name: str) -> bool:
+    """Whether the parameter is new to the stored trials, and has not said what it was in them."""
+    if was_of(bench.draft["parameters"][name]) is not None or not bench.stored_trials():
+        return False
+    stored = archive_of(Study(path=bench.study_path)).description
+    return all(each["name"] != name for each in stored["parameters"] + stored.get("dropped", []))
+
+
+def was(bench: Workbench, text: str) -> None:
+    name, value = phrases.first_and_rest(text)
+    in_words = phrases.range_in_words(bench.draft["parameters"][name])
+    range_(bench, f"{phrases.quoted(name)} {in_words} was {value}")
 
 
 def function(bench: Workbench, text: str) -> str:

@@ -136,11 +136,16 @@ class Guide:
     def ask_ranges(self) -> None:
         for name, entry in self._bench.draft["parameters"].items():
             default = "" if entry == OPEN else phrases.range_in_words(entry)
-            self._ask(f"Range of {name}", describing.range_, default, name)
+            self._ask_range(name, default)
 
     def ask_open_ranges(self) -> None:
         for name in self._bench.draft.unranged:
-            self._ask(f"Range of {name}", describing.range_, subject=name)
+            self._ask_range(name)
+
+    def _ask_range(self, name: str, default: str = "") -> None:
+        self._ask(f"Range of {name}", describing.range_, default, name)
+        if describing.lacks_was(self._bench, name):
+            self._ask(f"Value of {name} in the older trials", describing.was, subject=name)
 
     # The statement
 

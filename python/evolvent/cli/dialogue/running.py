@@ -129,6 +129,7 @@ def unchanged(bench: Workbench, _: str = "") -> str:
 
 
 def _with_model(bench: Workbench, work: Callable[[Study], str]) -> str:
-    bench.study()  # refuses one with no trials
-    with change_unmentioned(), bench.running() as (study, _):
-        return work(study)
+    with change_unmentioned():
+        bench.study()  # refuses one with no trials
+        with bench.running() as (study, _):
+            return work(study)

@@ -136,10 +136,13 @@ class Workbench:
         return self.draft.outline()
 
     def study(self) -> Study:
-        """Under today's region, to be looked at. It can make no trial."""
+        """Under today's region, to be looked at. Only the model itself can tell what is stale."""
         if not self.stored_trials():
             raise ValueError("there are no trials yet; run first")
-        return Study(self.problem().model, self.study_path)
+        model = self.problem().model
+        with suppress(ValueError), own_imports(self.draft):  # a broken model need not bar a look
+            model = self._loaded().model
+        return Study(model, self.study_path)
 
     @contextmanager
     def running(self) -> Iterator[tuple[Study, Execution]]:
@@ -216,11 +219,13 @@ def _draft_of_problem(path: Path) -> Draft:
 
 
 def _draft_of_study(path: Path) -> Draft:
-    """The model is that of the problem file beside it, if there is one for the same names."""
+    """The model is that of the problem file beside it, if that states this one or a later one."""
     draft = Draft.of_study(path.parent.resolve(), Study(path=Path(shown(path))))
     with suppress(ValueError):
         beside = _draft_of_problem(path.with_suffix(".toml"))
         if beside.names == draft.names:
             draft = draft.having(model=beside["model"]) if draft.goals else beside
+        elif all(set(old) & set(new) for old, new in zip(draft.names, beside.names, strict=True)):
+            draft = beside
     draft.outline()
     return draft
