@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -73,6 +75,18 @@ def test_a_new_output_is_read_from_the_folders_though_the_project_has_moved(
     assert (out.startswith("Read 19 trials again. An output is still missing in 1"), err) == (1, "")
     table = ev.Study(path="there/p.study").trials.table()
     assert table["sag"][4:] == pytest.approx(2 * table["t"][4:], rel=1e-5)
+
+
+def test_folders_that_the_study_has_no_note_of_are_known_by_their_outputs(command, write):
+    command("solve", "p.toml")
+    with closing(sqlite3.connect("p.study")) as file, file:
+        file.execute("UPDATE trials SET folder = NULL")  # as after a migration from format 1
+        file.execute("UPDATE trials SET outputs = (SELECT outputs FROM trials) WHERE place = 1")
+    write("stress = {}, sag = 'sag: (.+)'")
+    assert command("reread", "p.toml").out.startswith("Read 18 trials again.")
+    table = ev.Study(path="p.study").trials.table()
+    assert table["sag"][2:] == pytest.approx(2 * table["t"][2:], rel=1e-5)
+    assert list(map(bool, table["folder"])) == [False] * 2 + [True] * 18
 
 
 def test_a_mended_pattern_heals_the_trials_that_it_failed(command, write):

@@ -10,6 +10,7 @@ from evolvent.archive.archive import Archive
 from evolvent.archive.layouts import number_among
 from evolvent.archive.records import Pending, Records, runs_without
 from evolvent.archive.storage.file import StudyFile
+from evolvent.archive.unclaimed import unclaimed_folders
 from evolvent.program.command import Command
 from evolvent.program.readings import was_unreadable
 from evolvent.support.arrays import Mask
@@ -48,6 +49,8 @@ def reread(archive: Archive) -> int:
         )
     with archive.writing(brief=False):
         trials = archive.since(0)
+        for place, folder in unclaimed_folders(model, trials).items():
+            trials.notes[place] = replace(trials.note(place), folder=str(folder))
         readable = set(archive.history.only_read_otherwise())
         changed = [
             place

@@ -151,6 +151,10 @@ class Command(Model):
     def _reads_files(self) -> bool:
         return True
 
+    def _kept_folders(self) -> list[Path]:
+        folder = self._job.folder
+        return sorted(filter(Path.is_dir, folder.glob("trial-*"))) if folder else []
+
     def _read(self, folder: Path) -> dict[str, float]:
         """The outputs that can be found in a trial's folder."""
         try:
