@@ -258,3 +258,11 @@ def test_an_export_brings_stale_and_incomplete_trials_as_such(reopen, tmp_path, 
     assert [other.add(tmp_path / f"all.{suffix}") for _ in range(2)] == [9, 0]
     for field in ("x", "outputs", "stale", "failed"):
         assert_array_equal(getattr(other.trials, field), getattr(study.trials, field))
+
+
+def test_an_incomplete_row_does_not_answer_the_trial_that_is_to_complete_it(reopen, tmp_path):
+    reopen().sweep(grid=2)
+    study = reopen(outputs=["mass", "stress", "pitch"])
+    study.export(tmp_path / "all.csv")
+    study.ask(minimize="mass", subject_to="pitch >= 5")
+    assert (study.add(tmp_path / "all.csv"), len(study.pending)) == (0, 1)

@@ -64,8 +64,10 @@ def _known(archive: Archive, records: Records) -> NDArray[np.int64]:
         return places
     stored = {row: place for place, row in enumerate(_rows(archive.since(0)))}
     waiting = {each.x for each in archive.pending()}
+    # Such a row is no answer to a pending trial, which may be the very run that is to mend it.
+    wanting = records.stale | ~(records.failed | np.isfinite(records.outputs).all(axis=1))
     for row, (key, x) in enumerate(zip(_rows(records), records.x.tolist(), strict=True)):
-        if records.stale[row] or tuple(x) not in waiting:
+        if wanting[row] or tuple(x) not in waiting:
             places[row] = stored.get(key, -1)
     return places
 
