@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -60,6 +61,7 @@ def test_all_workers_results_outlast_a_renamed_file(tmp_path, name):
         calls.append(x)
         if len(calls) <= 4:
             gate.wait(30)
+            time.sleep(0.002)  # after a faster trial, the next starts before any save
         return waves(x)
 
     model = ev.Model(function, box(2))
@@ -69,6 +71,27 @@ def test_all_workers_results_outlast_a_renamed_file(tmp_path, name):
     assert sorted(study.trials.numbers) == [1, 2, 3, 4]
     assert (study.solve(max_trials=10).nfev, len(calls)) == (6, 10)
     assert [each.name for each in tmp_path.iterdir()] == [name]
+
+
+@posix_only
+@pytest.mark.parametrize("accident", ["removed", "renamed"])
+def test_earlier_trials_outlast_a_file_that_loses_its_name(tmp_path, accident):
+    path, moved, calls = tmp_path / "s.study", tmp_path / "moved.study", []
+
+    def function(x):
+        calls.append(x)
+        if len(calls) == 5:
+            path.unlink() if accident == "removed" else path.rename(moved)
+        time.sleep(0.002)
+        return waves(x)
+
+    model = ev.Model(function, box(2))
+    with pytest.raises(OSError, match="unsaved keeps 1 trial"):
+        ev.Study(model, path).solve(max_trials=10)
+    study = ev.Study(model, path if accident == "removed" else moved)
+    assert study.trials.numbers.tolist() == [1, 2, 3, 4, 5]
+    assert (study.solve(max_trials=10).nfev, len(calls)) == (5, 10)
+    assert list(tmp_path.iterdir()) == [study.path]
 
 
 @pytest.mark.parametrize("lets_go", ["during the run", "after it"])

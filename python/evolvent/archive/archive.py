@@ -47,6 +47,8 @@ class Archive(Contents):
             assert model is not None
             super().__init__(model)
             return
+        if not path.exists():
+            unsaved.restore(path)
         with opened(path, create=self._own_model) as connection, plain_errors(path):
             file = StudyFile(connection)
             if model is not None:
@@ -286,10 +288,12 @@ class Archive(Contents):
         ]
         if self._side and self._side[0].exists():
             others = [self._side, *(each for each in others if each[0] != self._side[0])]
+        gone = self._file.connection if self._file and not self.path.exists() else None
         for path, first in others:
             with suppress(OSError, ValueError):
-                write = partial(self._write, first_trial=first, first_run=0)
-                unsaved.write_side_file(path, self._file_id, self._context(), write)
+                start = self._saved_trials if gone else first
+                write = partial(self._write, first_trial=start, first_run=0)
+                unsaved.write_side_file(path, self._file_id, self._context(), write, gone)
                 self._side = path, len(self.store)
                 return True
         return False

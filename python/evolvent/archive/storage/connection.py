@@ -61,6 +61,10 @@ class Connection:
             self._patience = _PATIENCE
             self._connection.rollback()
 
+    def copy_to(self, other: "Connection") -> None:
+        """It works on a file that has been removed since it was opened, too."""
+        self._connection.backup(other._connection)
+
     def prepare_to_write(self) -> None:
         # SQLite opens a protected file without a word, and would refuse only a trial that is paid.
         try:

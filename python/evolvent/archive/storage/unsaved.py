@@ -1,9 +1,11 @@
 """The side file, which holds finished trials while the study's own file cannot take them.
 
 It is a study file with the same identity, whose trials begin where those of the study end.
+If the study's file is gone, it is a whole copy, and can take its place.
 """
 
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +17,7 @@ import numpy as np
 from evolvent.archive.description import remembering
 from evolvent.archive.layouts import number_among
 from evolvent.archive.records import UNKNOWN_REVISION, Records
-from evolvent.archive.storage.connection import opened, plain_errors
+from evolvent.archive.storage.connection import Connection, opened, plain_errors
 from evolvent.archive.storage.file import Context, Head, StudyFile
 
 
@@ -51,11 +53,20 @@ def _is_ours(name: str) -> bool:
 
 
 def write_side_file(
-    path: Path, identity: str, context: Context, write: Callable[[StudyFile], object]
+    path: Path,
+    identity: str,
+    context: Context,
+    write: Callable[[StudyFile], object],
+    gone: Connection | None,
 ) -> None:
+    """`gone` is the study's file, still open, if that has lost its name."""
     is_new = not path.exists()
+    if gone is not None and _is_whole(path):
+        gone = None
     try:
         with opened(path, create=True) as connection, plain_errors(path):
+            if gone is not None:
+                gone.copy_to(connection)
             file = StudyFile(connection, relative_folders=False)
             file.create_if_empty(context.model, identity)
             with file.changing():
@@ -64,6 +75,21 @@ def write_side_file(
         if is_new:
             remove(path)
         raise
+
+
+def restore(study: Path) -> None:
+    """Puts a whole copy in the place of a study that is gone, if a run has left one beside it."""
+    named = re.compile(re.escape(str(study)) + "-[0-9a-f]{12}-unsaved")
+    for side in map(Path, filter(named.fullmatch, _listed(study.parent))):
+        if _is_whole(side) and not study.exists():
+            with suppress(OSError):
+                side.rename(study)
+
+
+def _is_whole(side: Path) -> bool:
+    with suppress(OSError, ValueError), opened(side) as connection, plain_errors(side):
+        return StudyFile(connection).first_place() == 0
+    return False
 
 
 def remove(path: Path) -> None:
@@ -91,7 +117,7 @@ def _append(
     file: StudyFile, ours: Head, theirs: Head, first: int, lots: list[tuple[int, Records]]
 ) -> None:
     layouts, history, place = list(ours.context.layouts), ours.context.history, ours.trial_count
-    stored, added = file.designs_from(first), set()
+    stored, added, shared = file.designs_from(first), set(), first
     last = max([*stored, *(each.number for each in ours.pending)], default=0)
     last = max(last, *(int(records.numbers.max()) for _, records in lots))
     for layout, lot in lots:
@@ -107,9 +133,10 @@ def _append(
             records.revisions[revisions == number] = history.present
         file.write_trials(place, number_among(layouts, theirs.context.layouts[layout]), records)
         place += len(records)
+        shared += len(lot) - len(records)
         added.update(records.numbers.tolist())
 
-    latest, other = (theirs, ours) if ours.trial_count == first else (ours, theirs)
+    latest, other = (theirs, ours) if ours.trial_count == shared else (ours, theirs)
     if latest is ours:
         history = history.under(ours.context.history.sources)
     pending = [
