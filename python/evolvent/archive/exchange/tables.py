@@ -160,7 +160,7 @@ def _results(table: Table, headings: Headings, x: Floats, wanted: NDArray[np.boo
         row: TrialNote(storable(reasons[row]) or TOLD) for row in np.flatnonzero(failed).tolist()
     }
     records = Records.of(Batch(x, outputs, durations, notes))
-    stale = _says(table, headings.stale, "yes") & ours
+    stale = _says(table, headings.stale, "yes")
     return replace(records, failed=records.failed & ~lacking, stale=stale).where(wanted)
 
 
