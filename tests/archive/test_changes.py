@@ -266,3 +266,23 @@ def test_an_incomplete_row_does_not_answer_the_trial_that_is_to_complete_it(reop
     study.export(tmp_path / "all.csv")
     study.ask(minimize="mass", subject_to="pitch >= 5")
     assert (study.add(tmp_path / "all.csv"), len(study.pending)) == (0, 1)
+
+
+@pytest.mark.parametrize("change", [{"load": 660}, {"parameters": BOX}])
+def test_a_trial_that_was_given_out_before_a_change_is_told_as_stale(reopen, tmp_path, change):
+    longer = {"parameters": {**BOX, "length": ev.Real(3, 4, was=2)}}
+    [old] = reopen(**longer).ask(**LIGHTEST)
+    [new] = reopen(**longer | change).ask(**LIGHTEST)
+    study = ev.Study(path=tmp_path / "bar.study")
+    for trial in (old, new):
+        assert study.tell(trial, bar(**trial.parameters))
+    for each in (study, reopen(**longer | change)):
+        assert (each.trials.stale.tolist(), each.pending) == ([True, False], [])
+
+
+def test_the_table_of_a_stale_front_comes_in_as_stale(reopen, tmp_path):
+    reopen().sweep(grid=3)
+    study = reopen(load=660)
+    study.pareto(["mass", "stress"], max_trials=0).export(tmp_path / "front.csv")
+    other = ev.Study(study.model)
+    assert other.add(tmp_path / "front.csv") == other.trials.stale.sum() > 0

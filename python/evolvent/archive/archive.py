@@ -14,7 +14,7 @@ import numpy as np
 from evolvent.archive.contents import Contents
 from evolvent.archive.description import describe, outline, remembering
 from evolvent.archive.layouts import Layout, number_among
-from evolvent.archive.records import Pending, Records, RunEntry, Snapshot
+from evolvent.archive.records import UNKNOWN_REVISION, Pending, Records, RunEntry, Snapshot
 from evolvent.archive.storage import unsaved
 from evolvent.archive.storage.connection import HELD, damaged, opened, plain_errors
 from evolvent.archive.storage.file import Context, Head, StudyFile
@@ -184,7 +184,11 @@ class Archive(Contents):
     def _pending_now(self, stored: Pending) -> Pending:
         layout = self.layouts[stored.layout]
         x = np.reshape(stored.x, (1, len(layout.parameters)))
-        return replace(stored, x=tuple(layout.designs(x, self.description)[0].tolist()))
+        revision = stored.revision
+        if stored.by_hand and not layout.hold(x, self.description)[0]:
+            revision = UNKNOWN_REVISION  # it has another value of a parameter that is dropped
+        design = tuple(layout.designs(x, self.description)[0].tolist())
+        return replace(stored, x=design, revision=revision)
 
     def stored_snapshot(self, search: str) -> Snapshot | None:
         if self._file is None or self.path is None:

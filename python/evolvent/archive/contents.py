@@ -30,6 +30,7 @@ class Contents:
         self.description: Description = describe(model)
         self.history = Revisions()
         self.runs: list[RunEntry] = []
+        self._asked_under: dict[int, int | None] = {}  # revisions, by the trials' numbers
         self.clear_trials()
 
     def clear_trials(self) -> None:
@@ -102,12 +103,30 @@ class Contents:
         return self.notes.get(place, NO_NOTE).reason or NOT_FINITE
 
     def pending(self) -> list[Pending]:
-        return [Pending(number, tuple(x), by_hand) for number, x, by_hand in self.store.pending()]
+        return [
+            Pending(n, tuple(x), by_hand, revision=self._asked_under.get(n) if by_hand else None)
+            for n, x, by_hand in self.store.pending()
+        ]
 
     def set_pending(self, pending: Iterable[Pending]) -> None:
         self.store.clear_pending()
+        self._asked_under = {}
         for each in pending:
-            self.store.put_pending(each.number, each.x, each.by_hand)
+            self.put_pending(each)
+
+    def put_pending(self, trial: Pending) -> None:
+        self.store.put_pending(trial.number, trial.x, trial.by_hand)
+        self._asked_under[trial.number] = trial.revision
+
+    def as_asked(self, answers: Records) -> Records:
+        """An answer to a trial that was given out before the model changed is stale."""
+        revisions, stale = answers.revisions.copy(), answers.stale.copy()
+        asked = {each.number: each.revision for each in self.pending()}
+        for row, number in enumerate(answers.numbers.tolist()):
+            if (revision := asked.get(number)) is not None:
+                revisions[row] = revision
+                stale[row] |= revision not in self.history.current
+        return replace(answers, revisions=revisions, stale=stale)
 
     def designs_of(self, numbers: Iterable[int]) -> Iterator[NDArray[np.float64]]:
         """Those of pending or finished trials. It stops with an error at a number of neither."""

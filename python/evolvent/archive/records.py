@@ -120,6 +120,8 @@ class Pending:
     by_hand: bool
     layout: int = 0
     """In a file, that of `x`."""
+    revision: int | None = None
+    """That under which it was given out by hand. A worker's is made again, by the present model."""
 
 
 @dataclass(frozen=True)

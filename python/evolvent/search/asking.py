@@ -74,7 +74,9 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
         number, x = asked
         if (design := tuple(x.tolist())) not in out_already:
             waiting.append(design)
-            archive.store.put_pending(number, x, by_hand=True)
+            archive.put_pending(
+                Pending(number, design, by_hand=True, revision=archive.history.present)
+            )
             trials.append(PendingTrial(number, x, archive.by_name(x)))
 
     entry = request.entry("ask", archive)

@@ -33,8 +33,12 @@ def add_results(archive: Archive, records: Records) -> int:
 def record(archive: Archive, records: Records) -> int:
     """Adds trials from outside, and counts the new ones. A design keeps its first result."""
     before = len(archive.store)
+    if records.numbers.any():
+        records = archive.as_asked(records)
     places = _known(archive, records)
     archive.add(records if (places < 0).all() else records.where(places < 0))
+    if answered := set(records.numbers[records.stale].tolist()) - {0}:
+        archive.set_pending([each for each in archive.pending() if each.number not in answered])
     places = np.where(places < 0, archive.store.find(records.x), places)
     compared = (places >= 0) & ~records.stale
     stored = archive.since(first := int(places[compared].min(initial=before)))

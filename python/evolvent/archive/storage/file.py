@@ -105,11 +105,11 @@ class StudyFile:
         return Head(identity, context, count, pending, runs, stamp)
 
     def read_pending(self) -> list[Pending]:
-        layout = self._since_2("layout", "0")
-        rows = self._execute(f"SELECT number, x, by_hand, {layout} FROM pending ORDER BY number")
+        later = self._since_2("layout, CASE WHEN by_hand THEN revision END", "0, NULL")
+        rows = self._execute(f"SELECT number, x, by_hand, {later} FROM pending ORDER BY number")
         return [
-            Pending(number, tuple(np.frombuffer(x, FLOAT).tolist()), bool(by_hand), layout)
-            for number, x, by_hand, layout in rows
+            Pending(number, tuple(np.frombuffer(x, FLOAT).tolist()), bool(by_hand), *rest)
+            for number, x, by_hand, *rest in rows
         ]
 
     def read_runs(self) -> list[RunEntry]:
@@ -324,7 +324,7 @@ class StudyFile:
                     np.array(each.x, FLOAT).tobytes(),
                     each.by_hand,
                     each.layout,
-                    revision,
+                    revision if each.revision is None else each.revision,
                 )
                 for each in pending
             ),
