@@ -1,7 +1,7 @@
 import enum
 from _ctypes import CFuncPtr
 from collections.abc import Callable, Sequence
-from typing import ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -286,13 +286,13 @@ class Evaluator:
         parameter_count: int,
         output_count: int,
     ) -> Evaluator: ...
-    def drive(self, run: Run, notes: dict, slice: float, slow: float) -> bool: ...
+    def drive(self, run: Run, notes: dict[int, Any], slice: float, slow: float) -> bool: ...
     def evaluate(
         self,
         x: ArrayLike,
         outputs: NDArray[np.float64],
         durations: NDArray[np.float64],
-        notes: dict,
+        notes: dict[int, Any],
         slice: float,
         slow: float,
     ) -> None: ...

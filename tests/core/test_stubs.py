@@ -24,7 +24,7 @@ SPELLINGS = [
     (r"SupportsFloat", "float"),
     (r"Callable\[.*\]", "Callable"),
     (r"CFuncPtr", "object"),
-    (r"dict\[int, str\]", "dict"),
+    (r"dict\[int, Any\]", "dict"),
     (r"Sequence\[ArrayLike\]", "Sequence"),
     (r"bool_", "bool"),
 ]
