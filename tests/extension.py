@@ -226,7 +226,7 @@ SOUND_CALLS = {
     "Scale.__init__": lambda: (space(), statement(2), trials()),
     **_selves(_scale, "Scale.best", "Scale.range"),
     "Preference.__init__": lambda: ([1.0, 2.0], [0.0, 0.5]),
-    "Preference.convolved": lambda: (preference(), statement(2), _scale()),
+    "Preference.scalarized": lambda: (preference(), statement(2), _scale()),
     "RankedSimplex.__init__": _corners,
     **_selves(_simplex, "RankedSimplex.wanted", "RankedSimplex.labels", "RankedSimplex.move"),
     "RankedSimplex.advance": lambda: (_simplex(), [0, 1, 2], [2, 0, 1]),

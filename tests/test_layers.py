@@ -14,7 +14,8 @@ from support import ROOT
 
 PACKAGE = ROOT / "python" / "evolvent"
 CORE = ROOT / "cpp" / "evolvent"
-LAYERS = ["weights", "front", "global", "local", "criteria", "curve", "run"]
+LAYERS = ["portfolio", "methods", "run", "surrogate", "core", "weights", "criteria", "curve"]
+LAYERS += ["support"]
 INCLUDE = re.compile(r'^\s*#\s*include\s*([<"][^>"]+)', re.MULTILINE)
 
 
@@ -34,7 +35,7 @@ def test_every_folder_of_the_core_is_a_layer():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_includes_point_down_and_never_to_python(layer):
     own_or_below = "|".join(LAYERS[LAYERS.index(layer) :])
-    ours = rf'"evolvent/({own_or_below})/\w+\.hpp'
+    ours = rf'"evolvent/({own_or_below})/[\w/]+\.hpp'
     foreign = r"<(?!evolvent/|bindings|\.\.|(?i:py|numpy/)).+"
     allowed = re.compile(f"{ours}|{foreign}")
     assert [each for each in includes(layer) if not allowed.fullmatch(each[1])] == []

@@ -13,7 +13,7 @@ CONSTANTS = {
     "Free parameters of `trust-region`": "search.methods.surrogate:MOST_PARAMETERS",
     "Bounds of an integer": "model.parameters:LARGEST_INTEGER",
     "Goals of a statement": "statement.statement:MOST_GOALS",
-    "Limits of a statement": "cpp/evolvent/run/statement.hpp:max_limits",
+    "Limits of a statement": "cpp/evolvent/core/statement.hpp:max_limits",
     "Values of a varied limit": "statement.limits:MOST_VALUES",
     "Points of a sweep": "execution.sweep_points:MOST_POINTS",
     "Numbers of a sweep": "execution.sweep_points:MOST_NUMBERS",

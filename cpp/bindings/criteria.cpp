@@ -5,7 +5,7 @@
 
 #include "bindings/bindings.hpp"
 #include "evolvent/criteria/batch.hpp"
-#include "evolvent/run/require.hpp"
+#include "evolvent/support/require.hpp"
 
 namespace evolvent::bindings {
 namespace {

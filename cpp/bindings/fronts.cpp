@@ -3,12 +3,12 @@
 #include <vector>
 
 #include "bindings/bindings.hpp"
-#include "evolvent/front/compromise.hpp"
-#include "evolvent/front/front.hpp"
-#include "evolvent/front/grid.hpp"
-#include "evolvent/front/stages.hpp"
-#include "evolvent/run/numbers.hpp"
-#include "evolvent/run/require.hpp"
+#include "evolvent/methods/mgags/weight_grid.hpp"
+#include "evolvent/methods/scalarized/compromise.hpp"
+#include "evolvent/methods/scalarized/stages.hpp"
+#include "evolvent/portfolio/front.hpp"
+#include "evolvent/support/numbers.hpp"
+#include "evolvent/support/require.hpp"
 
 namespace evolvent::bindings {
 namespace {
@@ -80,7 +80,7 @@ void bind_fronts(py::module_& module) {
 
     py::class_<Preference>(module, "Preference")
         .def(py::init(&make_preference), "weights"_a, "reference"_a)
-        .def("convolved", &Preference::convolved, "statement"_a, "scale"_a);
+        .def("scalarized", &Preference::scalarized, "statement"_a, "scale"_a);
 
     py::classh<CompromiseSettings, MethodSettings>(module, "CompromiseSettings")
         .def(py::init(&make_compromise), "method"_a.none(false), "preference"_a, "ends"_a);

@@ -2,7 +2,7 @@
 #include <vector>
 
 #include "bindings/bindings.hpp"
-#include "evolvent/local/direct_settings.hpp"
+#include "evolvent/methods/direct/direct_settings.hpp"
 
 namespace evolvent::bindings {
 

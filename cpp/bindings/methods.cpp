@@ -1,9 +1,9 @@
 #include <optional>
 
 #include "bindings/bindings.hpp"
-#include "evolvent/global/auto.hpp"
-#include "evolvent/global/mgags.hpp"
-#include "evolvent/local/trust_region.hpp"
+#include "evolvent/methods/mgags/mgags.hpp"
+#include "evolvent/methods/trust_region/trust_region.hpp"
+#include "evolvent/portfolio/auto.hpp"
 
 namespace evolvent::bindings {
 

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "bindings/bindings.hpp"
-#include "evolvent/run/incumbent.hpp"
-#include "evolvent/run/space.hpp"
-#include "evolvent/run/statement.hpp"
+#include "evolvent/core/incumbent.hpp"
+#include "evolvent/core/space.hpp"
+#include "evolvent/core/statement.hpp"
 
 namespace evolvent::bindings {
 namespace {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "bindings/bindings.hpp"
-#include "evolvent/local/nelder_mead.hpp"
-#include "evolvent/run/numbers.hpp"
-#include "evolvent/run/require.hpp"
+#include "evolvent/methods/direct/nelder_mead.hpp"
+#include "evolvent/support/numbers.hpp"
+#include "evolvent/support/require.hpp"
 
 namespace evolvent::bindings {
 namespace {

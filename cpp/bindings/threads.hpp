@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "evolvent/run/trials.hpp"
+#include "evolvent/core/trials.hpp"
 
 namespace evolvent::bindings {
 

@@ -9,7 +9,7 @@
 #include <cstring>
 #include <limits>
 
-#include "evolvent/run/require.hpp"
+#include "evolvent/support/require.hpp"
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define EVOLVENT_AVX2

@@ -7,44 +7,10 @@
 #include <span>
 #include <vector>
 
-#include "evolvent/run/snapshot.hpp"
-#include "evolvent/run/space.hpp"
-#include "evolvent/run/statement.hpp"
-#include "evolvent/run/trials.hpp"
+#include "evolvent/core/problem.hpp"
+#include "evolvent/support/snapshot.hpp"
 
 namespace evolvent {
-
-/// All that a method may read. It outlives the method.
-struct Problem {
-    Space space;
-    Statement statement;
-    std::shared_ptr<const Trials> trials;
-
-    /// Whether the present model would add nothing to it that the statement needs.
-    bool settled(TrialId trial) const {
-        return !trials->stale(trial) &&
-               (!trials->incomplete(trial) || statement.can_judge(trials->outputs(trial)));
-    }
-
-    /// The trial that answers a question at this design, or `no_trial` if one has to be made.
-    TrialId answer_at(std::span<const double> x) const {
-        return trials->find(x, [this](TrialId trial) { return settled(trial); });
-    }
-
-    /// Whether it is within the bounds, and the answer at its design. Methods see no others.
-    bool usable(TrialId trial) const {
-        const auto x = trials->x(trial);
-        return space.contains(x) &&
-               (trials->repeat(trial) ? answer_at(x) == trial : settled(trial));
-    }
-
-    Score score(TrialId trial) const {
-        return trials->failed(trial) ? Score{0, 0} : statement.score(trials->outputs(trial));
-    }
-    void locate(TrialId trial, std::span<double> point) const {
-        space.encode(trials->x(trial), point);
-    }
-};
 
 /// A method's own mark on a point that it asked for. It comes back with the answer.
 using Ticket = std::uint64_t;

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "evolvent/run/require.hpp"
+#include "evolvent/support/require.hpp"
 
 namespace evolvent {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 constexpr int max_repeats = 100'000;
 
 /// In a finite space a global method may repeat itself this often, and then gets an untried point.
-constexpr int repeats_before_sweep = 200;
+constexpr int repeats_before_listing = 200;
 
 /// Serves a space whose parameters are all fixed.
 class OnlyPoint final : public Method {
@@ -268,15 +268,15 @@ StopReason Run::rule_met() const {
 /// Waits for one more point, or says why there is none.
 Proposal::Kind Run::next_point(double tolerance) {
     if (used_up()) return Proposal::exhausted;
-    const bool sweeps = method_->global() && std::isfinite(problem_.space.size());
+    const bool lists = method_->global() && std::isfinite(problem_.space.size());
     const std::size_t before = waits_.size();
-    for (int repeats = 0; repeats < (sweeps ? repeats_before_sweep : max_repeats); ++repeats) {
+    for (int repeats = 0; repeats < (lists ? repeats_before_listing : max_repeats); ++repeats) {
         const auto kind = propose(tolerance);
         if (waits_.size() > before) return Proposal::point;
         if (kind == Proposal::exhausted) break;
         if (kind != Proposal::point) return kind;
     }
-    if (!sweeps) return Proposal::exhausted;
+    if (!lists) return Proposal::exhausted;
     while (waits_.size() == before) {
         problem_.space.enumerate(enumerated_++, point_);
         problem_.space.decode(point_, x_);

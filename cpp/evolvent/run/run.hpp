@@ -11,10 +11,10 @@
 #include <string_view>
 #include <vector>
 
-#include "evolvent/run/incumbent.hpp"
+#include "evolvent/core/incumbent.hpp"
 #include "evolvent/run/method.hpp"
-#include "evolvent/run/stopwatch.hpp"
 #include "evolvent/run/waits.hpp"
+#include "evolvent/support/stopwatch.hpp"
 
 namespace evolvent {
 

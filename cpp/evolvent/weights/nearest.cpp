@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "evolvent/run/require.hpp"
+#include "evolvent/support/require.hpp"
 #include "evolvent/weights/simplex.hpp"
 #include "evolvent/weights/verdict.hpp"
 

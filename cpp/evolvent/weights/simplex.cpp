@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "evolvent/run/hash.hpp"
+#include "evolvent/support/hash.hpp"
 
 namespace evolvent::weights {
 namespace {

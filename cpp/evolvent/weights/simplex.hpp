@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "evolvent/run/numbers.hpp"
+#include "evolvent/support/numbers.hpp"
 #include "evolvent/weights/factors.hpp"
 #include "evolvent/weights/long_step.hpp"
 #include "evolvent/weights/nearest.hpp"

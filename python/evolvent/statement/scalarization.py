@@ -6,7 +6,7 @@ from evolvent.statement.statement import Statement
 
 def scalarized(statement: Statement, scale: _core.Scale) -> _core.Statement:
     """The statement whose one goal is that number, on this scale."""
-    return preference(statement).convolved(statement.core(), scale)
+    return preference(statement).scalarized(statement.core(), scale)
 
 
 def preference(statement: Statement) -> _core.Preference:

@@ -1,0 +1,111 @@
+#include "evolvent/core/axis.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <utility>
+
+#include "evolvent/support/hash.hpp"
+#include "evolvent/support/numbers.hpp"
+#include "evolvent/support/require.hpp"
+
+namespace evolvent {
+
+Axis::Axis(Kind kind, double low, double high, double unit)
+    : kind_(kind), low_(low), high_(high), unit_(unit) {
+    require(low <= high && std::isfinite(unit), "bounds must be finite, the lower one first");
+}
+
+Axis Axis::linear(double low, double high) { return {Kind::linear, low, high, high - low}; }
+
+Axis Axis::logarithmic(double low, double high) {
+    return {Kind::logarithmic, low, high, std::log(high) - std::log(low)};
+}
+
+Axis Axis::integer(double low, double high) {
+    require(low == std::floor(low) && high == std::floor(high), "bounds must be whole numbers");
+    require(low >= -0x1p52 && high <= 0x1p52, "whole bounds must be within 2^52 of zero");
+    Axis axis(Kind::integer, low, high, high - low + 1);
+    axis.count_ = axis.unit_;
+    return axis;
+}
+
+Axis Axis::levels(std::vector<double> values, bool ordered) {
+    const bool rising = std::ranges::adjacent_find(values, std::greater_equal{}) == values.end();
+    require(!values.empty() && all_finite(values) && rising, "levels must be finite and rising");
+    Axis axis(Kind::levels, values.front(), values.back(), 1);
+    axis.count_ = static_cast<double>(values.size());
+    axis.ordered_ = ordered;
+    axis.levels_ = std::move(values);
+    return axis;
+}
+
+Axis Axis::measured(double low, double high, double size) {
+    require(std::isfinite(size) && size > 0, "the size of a parameter must be positive");
+    constexpr double largest = std::numeric_limits<double>::max();
+    Axis axis(Kind::measured, low, high, std::ldexp(1.0, std::ilogb(size)));
+    require(low <= largest && high >= -largest, "a parameter cannot be fixed at infinity");
+    axis.extent_ = size / axis.unit_;
+    return axis;
+}
+
+Axis Axis::starting_at(double value) const {
+    require(contains(value), "the start is out of bounds");
+    Axis axis = *this;
+    axis.start_ = {value, fixed() ? 0 : encode(value)};
+    return axis;
+}
+
+bool Axis::contains(double value) const {
+    if (kind_ == Kind::levels) return std::ranges::binary_search(levels_, value);
+    return std::isfinite(value) && low_ <= value && value <= high_ &&
+           (!discrete() || value == std::floor(value));
+}
+
+double Axis::decode_any(double coordinate) const {
+    if (start_ && coordinate == start_->coordinate) return start_->value;
+    if (kind_ == Kind::measured) {
+        constexpr double largest = std::numeric_limits<double>::max();
+        const double value = std::isnan(coordinate) ? 0 : coordinate * unit_;
+        return std::clamp(std::clamp(value, -largest, largest), low_, high_);
+    }
+    if (coordinate >= 1) return high_;
+    if (!(coordinate > 0)) return low_;
+    switch (kind_) {
+        case Kind::logarithmic:
+            return std::clamp(std::exp(std::log(low_) + (coordinate * unit_)), low_, high_);
+        case Kind::integer:
+            return std::min(low_ + std::floor(coordinate * count_), high_);
+        case Kind::levels:
+            return levels_[static_cast<std::size_t>(std::min(coordinate * count_, count_ - 1))];
+        default:
+            return std::min(low_ + (coordinate * unit_), high_);
+    }
+}
+
+double Axis::encode(double value) const {
+    switch (kind_) {
+        case Kind::logarithmic:
+            return (std::log(value) - std::log(low_)) / unit_;
+        case Kind::integer:
+            return (value - low_ + 0.5) / count_;
+        case Kind::levels: {
+            const auto rank = std::ranges::lower_bound(levels_, value) - levels_.begin();
+            return (static_cast<double>(rank) + 0.5) / count_;
+        }
+        case Kind::measured:
+            return value / unit_;
+        default:
+            return (value - low_) / unit_;
+    }
+}
+
+std::uint64_t Axis::fingerprint() const {
+    const std::array numbers{low_, high_, unit_, extent_, start_ ? start_->coordinate : 0.5};
+    return hash_of(levels_, hash_of(numbers, mix(static_cast<std::uint64_t>(kind_), ordered_)));
+}
+
+}  // namespace evolvent

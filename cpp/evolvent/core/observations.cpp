@@ -1,0 +1,79 @@
+#include "evolvent/core/observations.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <iterator>
+#include <utility>
+
+#include "evolvent/core/incumbent.hpp"
+
+namespace evolvent {
+
+Observations::Observations(const Problem& problem, Judge judge)
+    : problem_(&problem),
+      judge_(std::move(judge)),
+      index_(problem.space.dimension()),
+      weights_(problem.statement.limit_count(), 1.0) {}
+
+bool Observations::add(TrialId trial) {
+    const std::size_t dimension = space().dimension();
+    if (trial >= known_.size()) {
+        known_.resize(trial + 1);
+        standings_.resize(trial + 1);
+        points_.resize(known_.size() * dimension);
+    }
+    if (known_[trial]) return false;
+    known_[trial] = true;
+    trials_.push_back(trial);
+    standings_[trial] = assess(trial);
+    problem_->locate(trial, std::span(points_).subspan(trial * dimension, dimension));
+    index_.insert(trial, point(trial));
+    if (!is(failed, trial) && (best_ == no_trial || beats(trial, best_))) best_ = trial;
+    if (!weights_.empty() && best_ != no_trial && std::has_single_bit(trials_.size())) weigh();
+    return true;
+}
+
+double Observations::distance(TrialId from, TrialId to) const {
+    double sum = 0;
+    for (std::size_t j = 0; j < space().dimension(); ++j) {
+        const double offset = point(from)[j] - point(to)[j];
+        sum += offset * offset;
+    }
+    return std::sqrt(sum);
+}
+
+Score Observations::assess(TrialId trial) const {
+    const Score score = problem_->score(trial);
+    if (score.index == 0) return {failed, 0};
+    if (score.index == problem_->statement.feasible_index()) {
+        return {feasible, judge_ ? judge_(trial) : score.value};
+    }
+    return {infeasible, problem_->statement.violation(problem_->trials->outputs(trial), weights_)};
+}
+
+void Observations::transfer(Snapshot& snapshot) {
+    std::vector<TrialId> trials = trials_;
+    snapshot(trials);
+    if (snapshot.reading()) {
+        for (const TrialId trial : trials) add(trial);
+    }
+    snapshot(weighings_);
+}
+
+void Observations::weigh() {
+    std::vector<TrialId> answered;
+    std::ranges::copy_if(trials_, std::back_inserter(answered),
+                         [&](TrialId trial) { return !problem_->trials->failed(trial); });
+    weights_ = limit_weights(*problem_, answered);
+    reassess();
+}
+
+void Observations::reassess() {
+    if (best_ == no_trial) return;
+    ++weighings_;
+    for (const TrialId trial : trials_) standings_[trial] = assess(trial);
+    best_ = *std::ranges::min_element(trials_, [&](TrialId a, TrialId b) { return beats(a, b); });
+}
+
+}  // namespace evolvent

@@ -1,0 +1,75 @@
+#include "evolvent/core/space.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "evolvent/support/hash.hpp"
+#include "evolvent/support/require.hpp"
+
+namespace evolvent {
+
+Space::Space(std::vector<Axis> axes) : axes_(std::move(axes)) {
+    require(!axes_.empty(), "a space needs a parameter");
+    for (std::size_t i = 0; i < axes_.size(); ++i) {
+        if (axes_[i].fixed()) continue;
+        free_.push_back(i);
+        size_ *= axes_[i].discrete() ? axes_[i].count() : std::numeric_limits<double>::infinity();
+    }
+}
+
+bool Space::unit_cube() const {
+    return std::ranges::all_of(
+        free_, [&](std::size_t i) { return axes_[i].lower() == 0 && axes_[i].upper() == 1; });
+}
+
+std::vector<double> Space::start() const {
+    std::vector<double> point(dimension());
+    for (std::size_t j = 0; j < point.size(); ++j) point[j] = axis(j).start();
+    return point;
+}
+
+Space Space::starting_at(std::span<const double> x) const {
+    Space moved = *this;
+    for (const std::size_t i : free_) moved.axes_[i] = axes_[i].starting_at(x[i]);
+    return moved;
+}
+
+bool Space::contains(std::span<const double> x) const {
+    return std::ranges::equal(axes_, x, &Axis::contains);
+}
+
+void Space::decode(std::span<const double> point, std::span<double> x) const {
+    if (dimension() == parameter_count()) {
+        std::ranges::transform(axes_, point, x.begin(), &Axis::decode);
+        return;
+    }
+    auto coordinate = point.begin();
+    for (std::size_t i = 0; i < axes_.size(); ++i) {
+        x[i] = axes_[i].decode(axes_[i].fixed() ? 0 : *coordinate++);
+    }
+}
+
+void Space::encode(std::span<const double> x, std::span<double> point) const {
+    for (std::size_t j = 0; j < free_.size(); ++j) point[j] = axes_[free_[j]].encode(x[free_[j]]);
+}
+
+void Space::enumerate(std::uint64_t number, std::span<double> point) const {
+    // The number's digits, each shifted by a hash of those before it, which keeps them one to one.
+    std::uint64_t hash = 1;
+    for (std::size_t j = 0; j < dimension(); ++j) {
+        const auto count = static_cast<std::uint64_t>(axis(j).count());
+        const std::uint64_t digit = ((number % count) + (hash % count)) % count;
+        point[j] = (static_cast<double>(digit) + 0.5) * axis(j).step();
+        hash = mix(hash, digit);
+        number /= count;
+    }
+}
+
+std::uint64_t Space::fingerprint() const {
+    std::uint64_t hash = 1;
+    for (const Axis& axis : axes_) hash = mix(hash, axis.fingerprint());
+    return hash;
+}
+
+}  // namespace evolvent

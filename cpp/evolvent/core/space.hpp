@@ -1,0 +1,47 @@
+// The map between a model's parameters and the coordinates that the methods search in.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "evolvent/core/axis.hpp"
+
+namespace evolvent {
+
+/// All parameters. A fixed one has no coordinate, so methods never see it.
+class Space {
+  public:
+    explicit Space(std::vector<Axis> axes);
+
+    std::size_t parameter_count() const { return axes_.size(); }
+    std::size_t dimension() const { return free_.size(); }
+    const Axis& axis(std::size_t coordinate) const { return axes_[free_[coordinate]]; }
+
+    /// How many different points there are: infinity if any parameter is continuous.
+    double size() const { return size_; }
+
+    /// Whether every coordinate runs from 0 to 1, as a global method needs.
+    bool unit_cube() const;
+
+    /// The point at which a local method starts.
+    std::vector<double> start() const;
+    Space starting_at(std::span<const double> x) const;
+
+    bool contains(std::span<const double> x) const;
+    void decode(std::span<const double> point, std::span<double> x) const;
+    void encode(std::span<const double> x, std::span<double> point) const;
+
+    /// Point `number` of a finite space, in an order that scatters consecutive ones.
+    void enumerate(std::uint64_t number, std::span<double> point) const;
+
+    std::uint64_t fingerprint() const;
+
+  private:
+    std::vector<Axis> axes_;
+    std::vector<std::size_t> free_;
+    double size_ = 1;
+};
+
+}  // namespace evolvent

@@ -1,0 +1,55 @@
+// The global trials of the default method.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "evolvent/core/observations.hpp"
+#include "evolvent/methods/mgags/mgags.hpp"
+
+namespace evolvent {
+
+/// MGAGS, set to find basins and leave their floors to the descents.
+///
+/// With a fixed r it would gather ever more of its trials at the best values. Here r grows with the
+/// count of trials along one axis, which holds the densities in good and bad parts of the box at a
+/// steady ratio. And the best fifth of the values, or for one goal in a plane the better half, all
+/// count as equal. So a known pit draws no more trials than the plain around it.
+class Exploration final : private Guide {
+  public:
+    Exploration(const Observations& seen, int density);
+
+    std::optional<Ticket> ask(std::span<double> point);
+    void tell(Ticket ticket, TrialId trial);
+
+    /// Shows a trial that another part of the method has asked for.
+    void notice(TrialId trial);
+
+    /// Shows trials from outside, which count as its own.
+    void adopt(std::span<const TrialId> trials);
+
+    /// The share of its trials that broke a limit.
+    double miss_rate() const;
+
+    void transfer(Snapshot& snapshot);
+
+  private:
+    Score score(TrialId trial) const override;
+    double room(std::span<const double> point, double to_beat) const override;
+    void count_in(TrialId trial);
+    void retune_if_due();
+
+    const Observations* seen_;
+    Mgags mgags_;
+    std::vector<double> goals_;  // of its feasible trials
+    std::size_t count_ = 0;
+    std::size_t infeasible_ = 0;
+    std::size_t retuned_at_ = 0;
+    std::size_t weighings_ = 0;
+    double floor_ = -std::numeric_limits<double>::infinity();
+};
+
+}  // namespace evolvent

@@ -1,0 +1,120 @@
+#include "evolvent/methods/trust_region/sample.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+namespace evolvent {
+namespace {
+
+/// Beyond this many radii, the kernel's powers of a distance would overflow.
+constexpr double horizon = 1e12;
+
+/// The border of a failing region counts as flat within this many radii.
+constexpr double fence_range = 6;
+
+/// A spread sample is picked from this many times as many neighbours, each apart from the others by
+/// this share of its distance from the centre.
+constexpr std::size_t spread_pool = 12;
+constexpr double spread_spacing = 0.3;
+
+/// A fifth more than a quadratic needs, but no more than keeps a fit at about a millisecond.
+std::size_t sample_size(std::size_t size) {
+    return std::min((3 * size * (size + 3) / 5) + 2, 70 + (3 * size));
+}
+
+Index count_within(const Matrix& nearest_first, double distance) {
+    return (nearest_first.colwise().norm().array() < distance).count();
+}
+
+}  // namespace
+
+Vector values_of(const Observations& seen, TrialId trial) {
+    const Statement& statement = seen.problem().statement;
+    const auto outputs = seen.problem().trials->outputs(trial);
+    const auto goals = static_cast<Index>(statement.goal_count());
+    Vector values(goals + statement.limit_count());
+    for (Index j = 0; j < values.size(); ++j) {
+        values[j] = j < goals ? statement.goal(j, outputs) : statement.excess(j - goals, outputs);
+    }
+    return values;
+}
+
+bool Sample::fence_off_failures(Walls& walls) const {
+    const auto bad = failures.leftCols(count_within(failures, fence_range));
+    // One failure may be an accident.
+    if (bad.cols() < 2) return false;
+    Matrix good = Matrix::Zero(sites.rows(), count_within(sites, fence_range) + 1);
+    good.leftCols(good.cols() - 1) = sites.leftCols(good.cols() - 1);
+
+    // The widest gap between the two hulls, by the method of Frank and Wolfe.
+    Vector gap = bad.col(0);
+    double good_edge = 0;
+    double bad_edge = 0;
+    for (int iteration = 0;; ++iteration) {
+        Index outermost = 0;
+        Index innermost = 0;
+        good_edge = (good.transpose() * gap).maxCoeff(&outermost);
+        bad_edge = (bad.transpose() * gap).minCoeff(&innermost);
+        if (bad_edge - good_edge > 0.9 * gap.squaredNorm()) break;
+        if (iteration == 2000 || gap.norm() < 1e-4) break;
+        const Vector towards = bad.col(innermost) - good.col(outermost) - gap;
+        gap += std::min(1.0, -gap.dot(towards) / towards.squaredNorm()) * towards;
+    }
+    if (!(bad_edge > good_edge)) return false;
+    walls.add(gap.normalized(), std::lerp(good_edge, bad_edge, 0.1) / gap.norm());
+    return true;
+}
+
+void Vicinity::add_spread(const Observations& seen, TrialId centre, double radius) {
+    const std::size_t wanted = sample_size(seen.space().dimension());
+    for (const Neighbour& near : seen.index().nearest(seen.point(centre), spread_pool * wanted)) {
+        const double apart =
+            spread_spacing * std::max(std::sqrt(near.squared_distance), 0.3 * radius);
+        const auto crowds = [&](TrialId other) { return seen.distance(near.trial, other) < apart; };
+        if (std::ranges::none_of(candidates_, crowds)) add(near.trial);
+        if (candidates_.size() > wanted) break;
+    }
+}
+
+Sample Vicinity::sample(const Observations& seen, const Region& region, TrialId centre) {
+    const std::size_t wanted = sample_size(region.size());
+    const std::size_t fresh = candidates_.empty() ? wanted + 1 : region.size() + 2;
+    for (const Neighbour& near : seen.index().nearest(seen.point(centre), fresh)) add(near.trial);
+    std::ranges::sort(candidates_);
+    candidates_.erase(std::ranges::unique(candidates_).begin(), candidates_.end());
+
+    Matrix sites(region.size(), std::ssize(candidates_));
+    std::vector<std::pair<double, Index>> order;
+    for (Index i = 0; i < sites.cols(); ++i) {
+        const auto point = seen.point(candidates_[i]);
+        if (!region.in_plane(point)) continue;
+        region.localize(point, sites.col(i));
+        if (const double far = sites.col(i).norm(); far < horizon) order.emplace_back(far, i);
+    }
+    std::ranges::sort(order);
+    order.resize(std::min(order.size(), 2 * wanted));
+
+    std::vector<TrialId> kept;
+    std::vector<Index> answered;
+    std::vector<Index> failed;
+    for (const auto& [distance, i] : order) {
+        kept.push_back(candidates_[i]);
+        if (seen.problem().trials->failed(candidates_[i])) {
+            failed.push_back(i);
+        } else if (distance > 0 && answered.size() < wanted) {
+            answered.push_back(i);
+        }
+    }
+    const Vector at_centre = values_of(seen, centre);
+    Matrix changes(std::ssize(answered), at_centre.size());
+    for (Index i = 0; i < changes.rows(); ++i) {
+        changes.row(i) = values_of(seen, candidates_[answered[i]]) - at_centre;
+    }
+    candidates_ = std::move(kept);
+    const auto rows = Eigen::seqN(0, region.size());
+    return {sites(rows, answered), std::move(changes), sites(rows, failed)};
+}
+
+}  // namespace evolvent

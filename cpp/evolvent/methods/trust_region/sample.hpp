@@ -1,0 +1,43 @@
+// The trials that a descent fits its surrogates to.
+#pragma once
+
+#include <vector>
+
+#include "evolvent/core/observations.hpp"
+#include "evolvent/methods/trust_region/region.hpp"
+
+namespace evolvent {
+
+/// A trial's goals, followed by its excess over each limit.
+Vector values_of(const Observations& seen, TrialId trial);
+
+/// Columns are points in the region's coordinates, the nearest first.
+struct Sample {
+    Matrix sites;
+    Matrix changes;  ///< of the values from the centre: a row for each site
+    Matrix failures;
+
+    /// Adds a wall between the sites and the failures near the region, if a plane parts them.
+    /// Returns whether one does.
+    bool fence_off_failures(Walls& walls) const;
+};
+
+/// The k-d tree knows only round neighbourhoods, and a region may be long and thin. So a
+/// descent keeps a list of candidates, from which it takes the nearest by the region's own measure.
+class Vicinity {
+  public:
+    void add(TrialId trial) { candidates_.push_back(trial); }
+
+    /// Adds trials near the centre that do not crowd each other. The very nearest may all lie on
+    /// one line, as on a front, and then say nothing of the way off it.
+    void add_spread(const Observations& seen, TrialId centre, double radius);
+
+    Sample sample(const Observations& seen, const Region& region, TrialId centre);
+
+    void transfer(Snapshot& snapshot) { snapshot(candidates_); }
+
+  private:
+    std::vector<TrialId> candidates_;
+};
+
+}  // namespace evolvent

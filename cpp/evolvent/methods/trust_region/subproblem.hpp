@@ -1,0 +1,41 @@
+// The statement, minimized on its surrogates within the trust region.
+#pragma once
+
+#include <span>
+
+#include "evolvent/surrogate/quadratic.hpp"
+
+namespace evolvent {
+
+/// A step this near to a wall is meant to be on it.
+inline constexpr double touching = 1e-6;
+
+/// Half-spaces, normals z <= distances, that a step must keep to.
+struct Walls {
+    explicit Walls(Index size) : normals(0, size) {}
+
+    Matrix normals;  ///< unit rows
+    Vector distances;
+
+    void add(const Vector& normal, double distance);
+    bool admit(const Vector& z) const;
+};
+
+struct Step {
+    Vector z;
+    Vector multipliers;  ///< one for each limit, in the goal's units over the limit's
+    Vector shares;       ///< of each term in a maximum; they add up to 1
+};
+
+/// A local minimizer of `goal` in the unit ball, within the walls, where `limits` are <= 0.
+/// If they cannot all hold, it minimizes the sum of the distances by which they are missed.
+Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits, const Walls& walls);
+
+/// The same for the highest of several terms.
+Step minimize_highest(std::span<const Quadratic> terms, std::span<const Quadratic> limits,
+                      const Walls& walls);
+
+/// The unit in which `minimize_in_ball` measures the goal.
+double goal_unit(const Quadratic& goal);
+
+}  // namespace evolvent
