@@ -10,6 +10,7 @@ from PIL import Image
 
 from evolvent.views.style import BLUE, GREY, INK, PALE
 from races.report import SAMPLED
+from races.scarce import MOST_TRIALS
 from races.standings import Entry, Standings
 
 # In inches. The names of the solvers stand at the left of a column, and then come the bars.
@@ -116,6 +117,11 @@ def _marks(suites: list[Standings]) -> list[Patch]:
 
 def _notes(suites: list[Standings]) -> list[str]:
     notes = ["Evolvent's constants were chosen with these suites in view."]
+    if any(standings.suite.is_short for standings in suites):
+        notes.append(
+            "On the way: the mean over a quarter, a half and all of the trials. "
+            f"N is the count of parameters, and no budget is above {MOST_TRIALS}."
+        )
     if any(len(peer.scores) < len(each.groups) for each in suites for peer in each.peers):
         notes.append(
             "(2 of 4): the peer has scores in only so many of the suite's groups, "

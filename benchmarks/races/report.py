@@ -20,8 +20,10 @@ def by_group(standings: Standings) -> Table:
     for group in standings.groups:
         peer = standings.best_peer(group)
         best.append(peer.scores[group])
-        name = group.removesuffix("-d").replace("_", " ")
-        yield name, *(text(e.scores[group]) for e in ours), f"{text(best[-1])}, {peer.label}"
+        yield *_our_row(standings, group), f"{text(best[-1])}, {peer.label}"
+    # Held-out cases may be other problems, on which no peer ran.
+    for group in dict.fromkeys(g for e in ours for g in e.scores if g not in standings.groups):
+        yield *_our_row(standings, group), ""
     means = [text(standings.overall(entry)) for entry in ours]
     if suite.counts_trials:
         ratios = (standings.overall(entry) / suite.average(best) for entry in ours)
@@ -31,6 +33,12 @@ def by_group(standings: Standings) -> Table:
     else:
         peer = next(each for each in standings.ranked() if len(each.scores) == len(best))
         yield "mean", *means, f"{text(standings.overall(peer))}, {peer.label}"
+
+
+def _our_row(standings: Standings, group: str) -> list[str]:
+    text = standings.suite.text
+    cells = (text(e.scores[group]) if group in e.scores else "" for e in standings.ours)
+    return [group.removesuffix("-d").replace("_", " "), *cells]
 
 
 def by_peer(standings: Standings) -> Table:

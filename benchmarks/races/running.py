@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def score(solver: Solver, case: Case, seed: int = 0) -> float:
-    box = BlackBox(case)
+    box = BlackBox(replace(case, budget=int(solver.budget_factor * case.budget)))
     with warnings.catch_warnings(action="ignore"), suppress(Finished):
         solver.run(box, seed)
     return case.score(box)

@@ -14,26 +14,39 @@ import numpy as np
 from numpy.random import default_rng
 from scipy import optimize
 
-from races.cases import Array, BlackBox, Finished
+from races.cases import Array, BlackBox, Case, Finished
 
 # NLopt and DIRECT cannot pass an exception on. They stop at a value below the floor.
 FLOOR, BELOW_FLOOR = -1e199, -1e200
+ROUND = 8
 
 
-def _evolvent(method: str, box: BlackBox, seed: int) -> None:
+def _study(case: Case, function: BlackBox | None) -> tuple[Any, dict[str, list[str]]]:
+    """Evolvent's study of a case, and the statement to go with it."""
     import evolvent as ev
 
-    case = box.case
     goals, limits = [f"f{i}" for i in range(case.goals)], [f"g{j}" for j in range(case.limits)]
     parameters = {f"x{j}": (low, high) for j, (low, high) in enumerate(case.bounds)}
-    study = ev.Study(ev.Model(box, parameters, goals + limits))
-    (study.solve if case.goals == 1 else study.pareto)(
-        minimize=goals,
-        subject_to=[f"{name} <= 0" for name in limits],
-        method=method,
-        max_trials=case.budget,
-        progress=False,
-    )
+    model = ev.Model(function, parameters, goals + limits, noisy=case.noise is not None)
+    return ev.Study(model), {"minimize": goals, "subject_to": [f"{name} <= 0" for name in limits]}
+
+
+def _evolvent(method: Any, box: BlackBox, seed: int) -> None:
+    study, statement = _study(box.case, box)
+    search = study.solve if box.case.goals == 1 else study.pareto
+    result = search(**statement, method=method, max_trials=box.case.budget, progress=False)
+    if box.case.noise:
+        box.answer = result.x
+
+
+def _evolvent_in_rounds(box: BlackBox, seed: int) -> None:
+    study, statement = _study(box.case, None)
+    with suppress(Finished):
+        while trials := study.ask(ROUND, **statement):
+            for trial in trials:
+                study.tell(trial, list(box(trial.x)))
+    if box.case.noise:
+        box.answer = study.solve(**statement, max_trials=0, progress=False).x
 
 
 def _nlopt(algorithm: str, box: BlackBox, seed: int, local: str | None = None) -> None:
@@ -160,21 +173,104 @@ def _nsga2(box: BlackBox, seed: int) -> None:
     minimize(problem, NSGA2(pop_size=24), ("n_eval", 2 * case.budget), seed=seed)
 
 
-def _tpe(box: BlackBox, seed: int) -> None:
+def _optuna(sampler_name: str, box: BlackBox, seed: int) -> None:
     import optuna
 
     case = box.case
 
     def goals(trial: Any) -> list[float]:
         row = box([trial.suggest_float(f"x{j}", *ends) for j, ends in enumerate(case.bounds)])
-        trial.set_user_attr("limits", [float(each) for each in row[case.goals :]])
+        # Optuna raises on a limit that is not a number.
+        limits = np.nan_to_num(row[case.goals :], nan=1e9, posinf=1e9)
+        trial.set_user_attr("limits", limits.tolist())
         return list(row[: case.goals])
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     limits = (lambda trial: trial.user_attrs["limits"]) if case.limits else None
-    sampler = optuna.samplers.TPESampler(seed=seed, constraints_func=limits)
+    sampler = getattr(optuna.samplers, sampler_name)(seed=seed, constraints_func=limits)
     study = optuna.create_study(directions=["minimize"] * case.goals, sampler=sampler)
     study.optimize(goals, n_trials=case.budget)
+
+
+def _botorch(box: BlackBox, seed: int) -> None:
+    """For one goal without limits: the default process and LogEI, after five Sobol points."""
+    import torch
+    from botorch.acquisition import LogExpectedImprovement
+    from botorch.fit import fit_gpytorch_mll
+    from botorch.models import SingleTaskGP
+    from botorch.optim import optimize_acqf
+    from gpytorch.mlls import ExactMarginalLogLikelihood
+
+    torch.manual_seed(seed)
+    n, (low, high) = len(box.case.bounds), box.case.bounds.T
+
+    def gain(shares: Any) -> float:
+        return -box(low + shares.numpy() * (high - low))[0]
+
+    cube = torch.tensor([[0.0] * n, [1.0] * n], dtype=torch.double)
+    points = torch.quasirandom.SobolEngine(n, scramble=True, seed=seed).draw(5, dtype=torch.double)
+    gains = [gain(each) for each in points]
+    while True:
+        model = SingleTaskGP(points, torch.tensor(gains, dtype=torch.double)[:, None])
+        fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
+        acquisition = LogExpectedImprovement(model, max(gains))
+        new, _ = optimize_acqf(acquisition, cube, q=1, num_restarts=8, raw_samples=256)
+        points = torch.cat([points, new])
+        gains.append(gain(new[0]))
+
+
+def _egobox(box: BlackBox, seed: int) -> None:
+    import egobox
+
+    case = box.case
+    first_design = max(5, len(case.bounds) + 1)
+    egobox.Egor(case.bounds.tolist(), n_cstr=case.limits, seed=seed).minimize(
+        lambda points: np.array([box(x) for x in points], float),
+        max_iters=case.budget - first_design,
+    )
+
+
+def _dycors(box: BlackBox, seed: int) -> None:
+    np.int, np.float = int, float  # noqa: NPY001 (pySOT 0.3 is written for an old NumPy)
+    from poap.controller import SerialController
+    from pySOT.experimental_design import SymmetricLatinHypercube
+    from pySOT.optimization_problems import OptimizationProblem
+    from pySOT.strategy import DYCORSStrategy
+    from pySOT.surrogate import RBFInterpolant
+
+    np.random.seed(seed)  # noqa: NPY002 (pySOT draws from the global generator)
+    n, (low, high) = len(box.case.bounds), box.case.bounds.T
+    problem = OptimizationProblem()
+    problem.dim, problem.lb, problem.ub = n, low, high
+    problem.int_var, problem.cont_var = np.array([]), np.arange(n)
+    controller = SerialController(lambda x: float(box(x)[0]))
+    controller.strategy = DYCORSStrategy(
+        box.case.budget,
+        problem,
+        SymmetricLatinHypercube(n, 2 * n + 2),
+        RBFInterpolant(n, low, high),
+        asynchronous=True,
+    )
+    controller.run()
+
+
+def _bads(box: BlackBox, seed: int) -> None:
+    from pybads import BADS
+
+    case, rng, (low, high) = box.case, default_rng(seed), box.case.bounds.T
+    while box.answer is None and len(box.outputs) < case.budget:
+        options = {
+            "display": "off",
+            "random_seed": seed,
+            "uncertainty_handling": case.noise is not None,
+            # Under noise it must end by itself, to give its answer.
+            "max_fun_evals": case.budget if case.noise else 10 * case.budget,
+        }
+        start = rng.uniform(low, high)
+        search = BADS(lambda x: float(box(np.ravel(x))[0]), start, low, high, options=options)
+        found = search.optimize()
+        if case.noise:
+            box.answer = found["x"]
 
 
 def _nomad(box: BlackBox, seed: int) -> None:
@@ -195,9 +291,9 @@ def _nomad(box: BlackBox, seed: int) -> None:
         f"MAX_BB_EVAL {case.budget}",
         "DISPLAY_DEGREE 0",
         f"SEED {seed}",
-        "DMULTIMADS_OPTIMIZATION yes",
-        "DIRECTION_TYPE ORTHO 2N",
     ]
+    if case.goals > 1:
+        options += ["DMULTIMADS_OPTIMIZATION yes", "DIRECTION_TYPE ORTHO 2N"]
     start = default_rng(seed).uniform(*case.bounds.T)
     PyNomad.optimize(evaluate, start.tolist(), *case.bounds.T.tolist(), options)
 
@@ -211,18 +307,26 @@ class Solver:
     """For pip, if that is not the module's name."""
     seeds: int = 1
     """Its runs of a problem that is a group by itself, as for the recorded scores."""
+    also_needs: str = ""
+    """A module that its package leaves optional."""
+    budget_factor: float = 1
 
     @property
     def installed(self) -> bool:
-        return find_spec(self.module) is not None
+        return all(find_spec(name) for name in (self.module, self.also_needs) if name)
 
     @property
     def install_command(self) -> str:
         return f"pip install {self.package or self.module}"
 
 
-def evolvent(method: str = "auto") -> Solver:
-    return Solver(f"`{method}`", partial(_evolvent, method), "evolvent")
+def evolvent(method: Any = "auto", label: str = "") -> Solver:
+    """With a method's name or its settings."""
+    return Solver(label or f"`{method}`", partial(_evolvent, method), "evolvent")
+
+
+# With this budget it takes a fifth as many rounds as a serial run takes trials.
+IN_ROUNDS = Solver(f"rounds of {ROUND}", _evolvent_in_rounds, "evolvent", budget_factor=1.6)
 
 
 # By their names in the record.
@@ -241,6 +345,13 @@ PEERS = {
     "cma-es": Solver("CMA-ES", _cma_es, "cma"),
     "dlib": Solver("dlib", _dlib, "dlib"),
     "nsga2": Solver("NSGA-II", _nsga2, "pymoo", seeds=5),
-    "optuna-tpe": Solver("Optuna's TPE", _tpe, "optuna", seeds=2),
+    "optuna-tpe": Solver("Optuna's TPE", partial(_optuna, "TPESampler"), "optuna", seeds=2),
+    "optuna-gp": Solver(
+        "Optuna's GP", partial(_optuna, "GPSampler"), "optuna", "optuna torch", also_needs="torch"
+    ),
+    "botorch": Solver("BoTorch", _botorch, "botorch"),
+    "egobox": Solver("EGObox", _egobox, "egobox"),
+    "pysot-dycors": Solver("pySOT's DYCORS", _dycors, "pySOT"),
+    "pybads": Solver("PyBADS", _bads, "pybads"),
     "nomad": Solver("NOMAD", _nomad, "PyNomad", "PyNomadBBO"),
 }

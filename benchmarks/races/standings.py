@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from races import SHARED
-from races.suites import Suite
+from races.catalog import Suite
 
 PUBLISHED = {"published-best": "the best in Sovrasov's comparison"}
+# The record also holds an earlier version of Evolvent, which is no peer.
+OUR_OWN = "release"
 
 Scores = dict[str, float]
 """The mean in each group."""
@@ -15,7 +17,8 @@ Scores = dict[str, float]
 
 def records(suite: str) -> dict[str, Scores]:
     """By peer. A slow one has scores in some groups only."""
-    return json.loads((SHARED / "race" / "peers.json").read_text())[suite]
+    rows = json.loads((SHARED / "race" / "peers.json").read_text())[suite]
+    return {name: scores for name, scores in rows.items() if name != OUR_OWN}
 
 
 @dataclass(frozen=True)

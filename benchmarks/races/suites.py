@@ -1,10 +1,9 @@
-"""The five suites: their problems, their budgets, and how a run is scored."""
+"""The five long suites: their problems, their budgets, and how a run is scored."""
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
-from statistics import geometric_mean, mean
 from typing import Any
 
 import moocore
@@ -85,7 +84,7 @@ def _share_reached(least: float, errors: Array, box: BlackBox) -> float:
 
 
 @cache
-def _coco(function: int, n: int, instance: int) -> Any:
+def coco(function: int, n: int, instance: int) -> Any:
     """Made anew in each process, since it cannot be sent to one."""
     import cocoex
 
@@ -93,15 +92,16 @@ def _coco(function: int, n: int, instance: int) -> Any:
 
 
 def _coco_outputs(key: tuple[int, int, int], x: Array) -> tuple[float]:
-    return (_coco(*key)(x),)
+    return (coco(*key)(x),)
 
 
-def bbob(first: int = 1) -> Iterator[Case]:
-    instances = range(first, first + BBOB_INSTANCES)
+def bbob(variant: int = 1, count: int = BBOB_INSTANCES) -> Iterator[Case]:
+    """So many instances of each function. The variant is the first of them."""
+    instances = range(variant, variant + count)
     keys = [(f, n, each) for n in (2, 3, 5, 10) for f in range(1, 25) for each in instances]
     for number, key in enumerate(keys):
         n = key[1]
-        score = partial(_share_reached, _coco(*key).best_value(), np.logspace(2, -4, 31))
+        score = partial(_share_reached, coco(*key).best_value(), np.logspace(2, -4, 31))
         bounds = np.tile((-5.0, 5.0), (n, 1))
         yield Case(f"{n}-d", number, partial(_coco_outputs, key), bounds, 200 * n, score)
 
@@ -155,74 +155,10 @@ def front_case(
     return _pymoo_case(name, number, pymoo_problem(name, **options), FRONT_BUDGET, score)
 
 
+def reference_fronts() -> dict[str, dict[str, Any]]:
+    return json.loads((SHARED / "data" / "fronts.json").read_text())
+
+
 def pareto() -> Iterator[Case]:
-    fronts = json.loads((SHARED / "data" / "fronts.json").read_text())
+    fronts = reference_fronts()
     return (front_case(name, number, **fronts[name]) for number, name in enumerate(fronts))
-
-
-@dataclass(frozen=True)
-class Suite:
-    name: str
-    cases: Callable[..., Iterator[Case]]
-    title: str
-    measure: str
-    group: str
-    """The word for one of its groups of cases."""
-    digits: int = 2
-    counts_trials: bool = False
-    """Then lower scores are better."""
-
-    @property
-    def is_by_problem(self) -> bool:
-        """Whether each group is one problem, which a peer then runs from several seeds."""
-        return self.group == "problem"
-
-    def average(self, scores: list[float]) -> float:
-        """Over groups. Their counts of trials differ a hundredfold, and each should weigh alike."""
-        return geometric_mean(scores) if self.counts_trials else mean(scores)
-
-    def rank(self, score: float) -> float:
-        """Sorts the best first."""
-        return score if self.counts_trials else -score
-
-    def text(self, score: float) -> str:
-        return f"{score:,.{self.digits}f}"
-
-
-SUITES = {
-    suite.name: suite
-    for suite in (
-        Suite(
-            "gkls",
-            gkls,
-            "GKLS: many hidden basins",
-            "trials to reach the global minimizer",
-            "class",
-            digits=0,
-            counts_trials=True,
-        ),
-        Suite("bbob", bbob, "bbob: 24 landscapes", "share of targets reached in 200 N trials", "N"),
-        Suite(
-            "constrained",
-            constrained,
-            "CEC 2006: with limits",
-            "share of targets reached in 100 N trials",
-            "problem",
-        ),
-        Suite(
-            "printed",
-            printed,
-            "CEC 2006, outputs cut to six digits",
-            "share of targets reached in 100 N trials",
-            "problem",
-        ),
-        Suite(
-            "pareto",
-            pareto,
-            "Pareto fronts",
-            f"share of the reference hypervolume after {FRONT_BUDGET} trials",
-            "problem",
-            digits=3,
-        ),
-    )
-}

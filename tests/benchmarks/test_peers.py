@@ -8,10 +8,12 @@ from matplotlib.image import imread
 
 import peers
 from races import SHARED
+from races.catalog import SHORT, SUITES
+from races.report import report
 from races.running import race
 from races.solvers import PEERS
-from races.standings import PUBLISHED, records
-from races.suites import SUITES, gkls
+from races.standings import PUBLISHED, Entry, Standings, records
+from races.suites import gkls
 
 pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 
@@ -38,6 +40,24 @@ def test_it_prints_the_tables_and_draws_the_chart(capsys, tmp_path):
     assert np.ptp(imread(chart)[..., :3]) > 0.5
 
 
+def test_short_suites_have_a_chart_of_their_own_and_a_column_of_rounds(capsys, tmp_path):
+    small = ["classic", "--groups", "branin", "--count", "1", "--processes", "1", "--recorded"]
+    peers.main([*small, "--rounds", "--variant", "2", "--chart", str(tmp_path / "peers.png")])
+    table = rows(capsys.readouterr().out)
+    assert table["function"] == ["`auto`", "held out", "rounds of 8", "best peer"]
+    assert table["BoTorch"][0] == "recorded"
+    assert [file.name for file in tmp_path.iterdir()] == ["peers_short.png"]
+
+
+def test_held_out_problems_get_rows_of_their_own():
+    ours = [Entry("`auto`", {"spring": 0.5}), Entry("held out", {"weld": 0.25, "truss": 0.75})]
+    peer = Entry("peer", {"spring": 0.1}, "recorded", {"spring": 0.1})
+    table = rows(report(Standings(SUITES["engineering"], ours, [peer])))
+    assert table["spring"] == ["0.50", "", "0.10, peer"]
+    assert table["weld"] == ["", "0.25", ""]
+    assert table["mean"] == ["0.50", "0.50", "0.10, peer"]
+
+
 def test_a_missing_peer_is_named_and_its_record_stands(capsys, monkeypatch):
     monkeypatch.setitem(PEERS, "nlopt-ags", replace(PEERS["nlopt-ags"], module="absent_peer"))
     peers.main([*SMALL, "--rerun", "nlopt-ags"])
@@ -48,6 +68,8 @@ def test_a_missing_peer_is_named_and_its_record_stands(capsys, monkeypatch):
 
 def test_only_a_whole_race_replaces_the_chart_of_the_docs():
     assert peers.read_arguments(["--recorded"]).chart == peers.CHART
+    short = peers.read_arguments(["short"])
+    assert (short.suites, short.chart) == (list(SHORT), peers.CHART)
     for part in (["gkls"], ["--count", "5"], ["--groups", "g8"], ["--method", "mgags"]):
         assert peers.read_arguments(part).chart is None
 
