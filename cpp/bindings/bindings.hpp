@@ -104,6 +104,7 @@ void bind_criteria(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_trials(py::module_& module);
 void bind_ordering(py::module_& module);
+void bind_surrogates(py::module_& module);
 void bind_methods(py::module_& module);
 void bind_local(py::module_& module);
 void bind_simplex(py::module_& module);

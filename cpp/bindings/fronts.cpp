@@ -73,7 +73,8 @@ void bind_fronts(py::module_& module) {
         .def_readonly("range", &Scale::range);
 
     py::classh<FrontSettings, MethodSettings>(module, "FrontSettings")
-        .def(py::init<int>(), "density"_a);
+        .def(py::init<int, unsigned>(), "density"_a, "left_out"_a = 0)
+        .def_readonly_static("proposers", &FrontSettings::proposers);
 
     py::classh<GridSettings, MethodSettings>(module, "GridSettings")
         .def(py::init<MgagsSettings>(), "mgags"_a);

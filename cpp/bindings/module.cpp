@@ -10,6 +10,7 @@ PYBIND11_MODULE(_core, module) {
     bind_problem(module);
     bind_trials(module);
     bind_ordering(module);
+    bind_surrogates(module);
     bind_methods(module);
     bind_local(module);
     bind_simplex(module);

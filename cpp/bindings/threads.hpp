@@ -6,6 +6,7 @@
 #include <chrono>
 #include <stdexcept>
 #include <thread>
+#include <utility>
 
 #include "evolvent/core/trials.hpp"
 
@@ -37,6 +38,7 @@ class Unlocked {
 class Store final : public Trials {
   public:
     using Trials::Trials;
+    explicit Store(Trials trials) : Trials(std::move(trials)) {}
 
     /// For any call that holds the GIL from start to end.
     void require_idle() const {

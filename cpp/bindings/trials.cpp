@@ -147,8 +147,8 @@ void bind_trials(py::module_& module) {
     range("failed", &copy_column<bool, &Trials::failed>);
     range("stale", &copy_column<bool, &Trials::stale>);
     store
-        .def(py::init<std::size_t, std::size_t, std::uint32_t>(), "parameters"_a, "outputs"_a,
-             "revision"_a = 0)
+        .def(py::init<std::size_t, std::size_t, std::uint32_t, bool>(), "parameters"_a, "outputs"_a,
+             "revision"_a = 0, "noisy"_a = false)
         .def("__len__",
              [](const Store& trials) {
                  trials.require_idle();
@@ -159,6 +159,7 @@ void bind_trials(py::module_& module) {
                                    trials.require_idle();
                                    return trials.uniform();
                                })
+        .def_property_readonly("noisy", [](const Store& trials) { return trials.noisy(); })
         .def("failures", &count_failures, "first"_a)
         .def("total_duration", &total_duration, "first"_a)
         .def("find", &find, "x"_a)

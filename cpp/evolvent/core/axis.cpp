@@ -103,6 +103,11 @@ double Axis::encode(double value) const {
     }
 }
 
+std::optional<double> Axis::zero() const {
+    if (kind_ != Kind::linear && kind_ != Kind::integer) return std::nullopt;
+    return encode(0);
+}
+
 std::uint64_t Axis::fingerprint() const {
     const std::array numbers{low_, high_, unit_, extent_, start_ ? start_->coordinate : 0.5};
     return hash_of(levels_, hash_of(numbers, mix(static_cast<std::uint64_t>(kind_), ordered_)));

@@ -42,6 +42,7 @@ class Axis {
     double count() const { return count_; }
     bool discrete() const { return count_ > 0; }
     bool ordered() const { return ordered_; }
+    bool listed() const { return kind_ == Kind::levels; }
 
     /// The distance between the coordinates of neighbouring values; 0 for a continuous axis.
     double step() const { return discrete() ? 1 / count_ : 0; }
@@ -52,6 +53,9 @@ class Axis {
         return plain ? std::min(low_ + (coordinate * unit_), high_) : decode_any(coordinate);
     }
     double encode(double value) const;
+
+    /// The coordinate at which the value would be 0, where it is linear in the coordinate.
+    std::optional<double> zero() const;
 
     std::uint64_t fingerprint() const;
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <iterator>
+#include <numeric>
 #include <utility>
 
 #include "evolvent/core/incumbent.hpp"
@@ -65,7 +66,7 @@ void Observations::weigh() {
     std::vector<TrialId> answered;
     std::ranges::copy_if(trials_, std::back_inserter(answered),
                          [&](TrialId trial) { return !problem_->trials->failed(trial); });
-    weights_ = limit_weights(*problem_, answered);
+    weights_ = evolvent::limit_weights(*problem_, answered);
     reassess();
 }
 
@@ -74,6 +75,20 @@ void Observations::reassess() {
     ++weighings_;
     for (const TrialId trial : trials_) standings_[trial] = assess(trial);
     best_ = *std::ranges::min_element(trials_, [&](TrialId a, TrialId b) { return beats(a, b); });
+}
+
+std::vector<std::size_t> pressing_limits(const Observations& seen) {
+    constexpr std::size_t most_limits = 40;
+    const Statement& statement = seen.problem().statement;
+    std::vector<std::size_t> limits(statement.limit_count());
+    std::iota(limits.begin(), limits.end(), 0);
+    if (limits.size() <= most_limits) return limits;
+    const auto outputs = seen.problem().trials->outputs(seen.best());
+    std::ranges::stable_sort(limits, std::greater{}, [&](std::size_t j) {
+        return seen.limit_weights()[j] * statement.excess(j, outputs);
+    });
+    limits.resize(most_limits);
+    return limits;
 }
 
 }  // namespace evolvent

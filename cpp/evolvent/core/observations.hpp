@@ -26,6 +26,8 @@ class Observations {
     /// False if the trial is in the observations already.
     bool add(TrialId trial);
 
+    bool knows(TrialId trial) const { return trial < known_.size() && known_[trial]; }
+
     const Problem& problem() const { return *problem_; }
     const Space& space() const { return problem_->space; }
     std::size_t size() const { return trials_.size(); }
@@ -50,6 +52,9 @@ class Observations {
     bool is(Standing kind, TrialId trial) const {
         return trial != no_trial && standing(trial).index == kind;
     }
+
+    /// What makes violations of the limits comparable.
+    std::span<const double> limit_weights() const { return weights_; }
 
     bool judged() const { return judge_ != nullptr; }
 
@@ -80,5 +85,9 @@ class Observations {
     std::size_t weighings_ = 0;
     TrialId best_ = no_trial;
 };
+
+/// The limits that are worth a surrogate: all or, of very many, those that the best trial breaks or
+/// is nearest to. That bounds the time of a choice.
+std::vector<std::size_t> pressing_limits(const Observations& seen);
 
 }  // namespace evolvent

@@ -27,6 +27,8 @@ class PendingTrials {
     /// Notes who has a pending trial, or makes one of this number.
     void put(const PendingTrial& trial);
 
+    bool holds(std::span<const double> x) const { return by_design_.contains(x); }
+
     void clear() { by_design_.clear(); }
 
     /// Ends the trial of this number or, with none, the first at this design. Returns its number,

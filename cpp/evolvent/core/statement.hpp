@@ -51,6 +51,8 @@ class Statement {
     std::size_t output_count() const { return output_count_; }
     std::size_t goal_count() const { return goals_.size(); }
     std::size_t limit_count() const { return limits_.size(); }
+    std::span<const Goal> goals() const { return goals_; }
+    std::span<const Limit> limits() const { return limits_; }
     int feasible_index() const { return static_cast<int>(limits_.size()) + 1; }
 
     /// Turns a goal in the user's sign into one to minimize, and back.

@@ -9,8 +9,11 @@
 
 namespace evolvent {
 
-Trials::Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision)
-    : parameter_count_(parameters), output_count_(outputs), present_revision_(revision) {
+Trials::Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision, bool noisy)
+    : parameter_count_(parameters),
+      output_count_(outputs),
+      present_revision_(revision),
+      noisy_(noisy) {
     if (parameters == 0 || outputs == 0) {
         throw std::invalid_argument("a model needs at least one parameter and one output");
     }
@@ -42,7 +45,7 @@ TrialId Trials::add(std::span<const double> x, std::span<const double> outputs,
 }
 
 std::uint64_t Trials::fingerprint(TrialId count) const {
-    std::uint64_t hash = hash_of(std::span(x_).first(count * parameter_count_));
+    std::uint64_t hash = hash_of(std::span(x_).first(count * parameter_count_), noisy_ ? 2 : 1);
     for (TrialId trial = 0; trial < count; ++trial) {
         if (flags_[trial] != 0) hash = mix(mix(hash, trial), flags_[trial]);
         if (failed(trial)) continue;

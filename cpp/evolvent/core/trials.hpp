@@ -33,7 +33,8 @@ struct Record {
 /// Adding one invalidates the spans given out.
 class Trials {
   public:
-    Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision = 0);
+    Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision = 0,
+           bool noisy = false);
 
     TrialId size() const { return static_cast<TrialId>(flags_.size()); }
     std::size_t parameter_count() const { return parameter_count_; }
@@ -41,6 +42,9 @@ class Trials {
 
     /// That of the present model, which makes the new trials.
     std::uint32_t present_revision() const { return present_revision_; }
+
+    /// Whether the model gives other outputs each time that a design is run.
+    bool noisy() const { return noisy_; }
 
     std::span<const double> x(TrialId trial) const {
         return std::span(x_).subspan(trial * parameter_count_, parameter_count_);
@@ -111,6 +115,7 @@ class Trials {
     std::size_t parameter_count_;
     std::size_t output_count_;
     std::uint32_t present_revision_;
+    bool noisy_;
     LargeVector<double> x_;
     LargeVector<double> outputs_;
     LargeVector<Entry> entries_;

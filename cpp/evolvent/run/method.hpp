@@ -12,6 +12,8 @@
 
 namespace evolvent {
 
+class Surrogates;
+
 /// A method's own mark on a point that it asked for. It comes back with the answer.
 using Ticket = std::uint64_t;
 
@@ -25,6 +27,10 @@ struct Proposal {
     };
     Kind kind;
     Ticket ticket = 0;
+
+    /// For a noisy model: a trial whose design is to be run once more, in place of the point. The
+    /// method is then told that trial, and the surrogates have the new reading.
+    TrialId repeat = no_trial;
 };
 
 /// A state machine that never calls a model. It reads only the trials that it has been shown,
@@ -60,11 +66,11 @@ class Method {
     virtual void transfer(Snapshot& snapshot) = 0;
 };
 
-/// A method's settings, which can start it on any problem.
+/// A method's settings, which can start it on any problem. The surrogates outlive the method.
 class MethodSettings {
   public:
     virtual ~MethodSettings() = default;
-    virtual std::unique_ptr<Method> make(const Problem& problem) const = 0;
+    virtual std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const = 0;
 };
 
 }  // namespace evolvent

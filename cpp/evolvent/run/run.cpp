@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "evolvent/support/require.hpp"
+#include "evolvent/surrogate/estimates.hpp"
+#include "evolvent/surrogate/surrogates.hpp"
 
 namespace evolvent {
 namespace {
@@ -16,6 +18,12 @@ constexpr int max_repeats = 100'000;
 
 /// In a finite space a global method may repeat itself this often, and then gets an untried point.
 constexpr int repeats_before_listing = 200;
+
+/// Of a call on a noisy model, one trial in so many confirms the answer, and at most that many.
+/// They narrow its standard error, at the cost of the search: on the suite `noisy`, 12 scores 0.02
+/// below 30.
+constexpr std::uint64_t confirming_period = 20;
+constexpr std::uint64_t most_confirming = 24;
 
 /// Serves a space whose parameters are all fixed.
 class OnlyPoint final : public Method {
@@ -47,13 +55,19 @@ class Wreck final : public Method {
     std::exception_ptr cause_;
 };
 
-std::unique_ptr<Method> make_method(const MethodSettings& settings, const Problem& problem) {
+Problem judged_problem(const Problem& problem, Outlook outlook = Outlook::sober) {
+    return {problem.space, problem.statement,
+            std::make_shared<Trials>(judged_trials(problem, outlook))};
+}
+
+std::unique_ptr<Method> make_method(const MethodSettings& settings, const Problem& problem,
+                                    Surrogates& surrogates) {
     if (problem.space.parameter_count() != problem.trials->parameter_count() ||
         problem.statement.output_count() != problem.trials->output_count()) {
         throw std::invalid_argument("the trials belong to a model of another size");
     }
     if (problem.space.dimension() == 0) return std::make_unique<OnlyPoint>();
-    return settings.make(problem);
+    return settings.make(problem, surrogates);
 }
 
 }  // namespace
@@ -62,7 +76,8 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
          const MethodSettings& settings, std::string_view snapshot)
     : trials_(std::move(trials)),
       problem_{std::move(space), std::move(statement), trials_},
-      method_(make_method(settings, problem_)),
+      surrogates_(std::make_unique<Surrogates>(problem_.space, trials_)),
+      method_(make_method(settings, problem_, *surrogates_)),
       incumbent_(problem_),
       point_(problem_.space.dimension()),
       x_(problem_.space.parameter_count()) {
@@ -72,7 +87,8 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
             transfer(reader);
             restored_ = true;
         } catch (const StaleSnapshot&) {
-            method_ = make_method(settings, problem_);
+            *surrogates_ = Surrogates(problem_.space, trials_);
+            method_ = make_method(settings, problem_, *surrogates_);
             waits_ = {};
             shown_ = 0;
         }
@@ -80,6 +96,8 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
     if (restored_) replay();
     catch_up();
 }
+
+Run::~Run() = default;
 
 /// A method that throws may be halfway through a change, so it is never called again.
 template <class Step>
@@ -107,7 +125,11 @@ void Run::backdate(double seconds) { seconds_before_ += seconds; }
 
 void Run::start_at(std::span<const double> x) {
     if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
-    if (problem_.answer_at(x) == no_trial) wait_at(x);
+    if (problem_.answer_at(x) == no_trial) {
+        wait_at(x);
+    } else if (trials_->noisy() && trials_->pending().holds(x)) {
+        wait_for_repeat(x);
+    }
 }
 
 std::optional<Question> Run::ask() {
@@ -149,6 +171,8 @@ Wait* Run::issue() {
     if (stop_reason_ != StopReason::none) return nullptr;
 
     Wait* next = std::ranges::find(waits_, false, &Wait::issued);
+    if (next == waits_.end() && confirming() && repeat_the_best(Outlook::sober))
+        next = waits_.end() - 1;
     if (next == waits_.end()) {
         const auto kind = guarded([&] { return next_point(stop_.tolerance.value_or(0)); });
         // An open question may yet give the method more to do.
@@ -170,7 +194,8 @@ bool Run::record(Wait* wait, const Answer& answer) {
                       .revision = trials_->present_revision(),
                       .failed = answer.failed || !all_finite(answer.outputs)};
     // Had another run stored an answer at this point, catching up would have settled it.
-    const bool repeat = !trials_->uniform() && trials_->find(wait->x) != no_trial;
+    const bool repeat =
+        (wait->after > 0 || !trials_->uniform()) && trials_->find(wait->x) != no_trial;
     const TrialId trial = trials_->add(wait->x, answer.outputs, made, repeat);
     ++new_trials_;
     guarded([&] { settle(wait, trial); });
@@ -199,7 +224,7 @@ void Run::transfer(Snapshot& snapshot) {
     if (shown_ > trials_->size()) throw StaleSnapshot();
     snapshot.expect(problem_.space.fingerprint(), problem_.statement.fingerprint(),
                     trials_->fingerprint(shown_));
-    snapshot(waits_, *method_);
+    snapshot(waits_, *surrogates_, *method_);
 }
 
 /// Walks the method through the trials made since its snapshot, for as long as it asks for just
@@ -211,7 +236,7 @@ void Run::replay() {
     while (shown_ < trials_->size()) {
         if (waits_.empty() && next_point(0) != Proposal::point) break;
         if (!std::ranges::equal(waits_.begin()->x, trials_->x(shown_))) break;
-        if (!problem_.usable(shown_)) break;
+        if (answer_to(*waits_.begin()) != shown_) break;
         settle(waits_.begin(), shown_);
     }
 }
@@ -221,7 +246,7 @@ void Run::catch_up() {
     if (shown_ == trials_->size()) return;
     std::vector<TrialId> answers;
     for (const Wait& wait : waits_) {
-        if (const TrialId trial = problem_.answer_at(wait.x); trial != no_trial) {
+        if (const TrialId trial = answer_to(wait); trial != no_trial) {
             answers.push_back(trial);
         }
     }
@@ -250,11 +275,8 @@ void Run::count_in(TrialId trial) {
 }
 
 StopReason Run::rule_met() const {
-    if (stop_.target && incumbent_.feasible() &&
-        incumbent_.value() <= problem_.statement.oriented(*stop_.target)) {
-        return StopReason::target;
-    }
-    if (waits_.empty() && used_up()) return StopReason::exhausted;
+    if (target_met()) return StopReason::target;
+    if (waits_.empty() && used_up() && !trials_->noisy()) return StopReason::exhausted;
     if (stop_.max_trials && new_trials_ + in_flight_ >= *stop_.max_trials) {
         return StopReason::max_trials;
     }
@@ -265,9 +287,47 @@ StopReason Run::rule_met() const {
     return StopReason::none;
 }
 
+bool Run::target_met() const {
+    if (!stop_.target) return false;
+    const double target = problem_.statement.oriented(*stop_.target);
+    if (!incumbent_.feasible() || incumbent_.value() > target) return false;
+    if (!trials_->noisy()) return true;
+    const Problem judged = judged_problem(problem_);
+    const TrialId best = best_stored(judged);
+    return best != no_trial &&
+           !Score{judged.statement.feasible_index(), target}.beats(judged.score(best));
+}
+
+bool Run::confirming() const {
+    if (!trials_->noisy() || !stop_.max_trials || problem_.statement.goal_count() > 1) return false;
+    const std::uint64_t left = *stop_.max_trials - new_trials_ - in_flight_;
+    return left <= std::min(*stop_.max_trials / confirming_period, most_confirming);
+}
+
+/// False if all trials have failed, or a repeat of the best is under way.
+bool Run::repeat_the_best(Outlook outlook) {
+    const TrialId best = best_stored(judged_problem(problem_, outlook));
+    if (best == no_trial || find_wait(trials_->x(best)) != waits_.end()) return false;
+    wait_for_repeat(trials_->x(best));
+    return true;
+}
+
+TrialId Run::answer_to(const Wait& wait) const {
+    return trials_->find(
+        wait.x, [&](TrialId trial) { return trial >= wait.after && problem_.settled(trial); });
+}
+
+Wait& Run::wait_for_repeat(std::span<const double> x) {
+    Wait* const found = find_wait(x);
+    if (found != waits_.end()) return *found;
+    Wait& added = waits_.add(x);
+    added.after = shown_;
+    return added;
+}
+
 /// Waits for one more point, or says why there is none.
 Proposal::Kind Run::next_point(double tolerance) {
-    if (used_up()) return Proposal::exhausted;
+    if (used_up() && !trials_->noisy()) return Proposal::exhausted;
     const bool lists = method_->global() && std::isfinite(problem_.space.size());
     const std::size_t before = waits_.size();
     for (int repeats = 0; repeats < (lists ? repeats_before_listing : max_repeats); ++repeats) {
@@ -276,6 +336,7 @@ Proposal::Kind Run::next_point(double tolerance) {
         if (kind == Proposal::exhausted) break;
         if (kind != Proposal::point) return kind;
     }
+    if (used_up()) return repeat_the_best(Outlook::hopeful) ? Proposal::point : Proposal::exhausted;
     if (!lists) return Proposal::exhausted;
     while (waits_.size() == before) {
         problem_.space.enumerate(enumerated_++, point_);
@@ -291,8 +352,11 @@ bool Run::used_up() const {
 
 /// Takes one point from the method, and either answers it from the store or waits for it.
 Proposal::Kind Run::propose(double tolerance) {
+    surrogates_->show(shown_);
     const Proposal proposal = method_->ask(tolerance, point_);
-    if (proposal.kind == Proposal::point) {
+    if (proposal.repeat != no_trial) {
+        wait_for_repeat(trials_->x(proposal.repeat)).tickets.push_back(proposal.ticket);
+    } else if (proposal.kind == Proposal::point) {
         problem_.space.decode(point_, x_);
         if (const TrialId stored = problem_.answer_at(x_); stored < shown_) {
             method_->tell(proposal.ticket, stored);
@@ -320,7 +384,10 @@ Wait* Run::find_wait(std::uint64_t number) {
 void Run::settle(Wait* wait, TrialId trial) {
     if (wait->issued) --in_flight_;
     const Wait& settled = waits_.remove(wait);
-    if (trial == shown_) {
+    if (settled.after > 0) [[unlikely]] {
+        shown_ = std::max(shown_, trial + 1);
+        trial = problem_.answer_at(settled.x);
+    } else if (trial == shown_) {
         count_in(shown_++);
         if (settled.tickets.empty()) method_->adopt({&trial, 1});
     }

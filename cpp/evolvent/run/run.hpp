@@ -15,6 +15,7 @@
 #include "evolvent/run/method.hpp"
 #include "evolvent/run/waits.hpp"
 #include "evolvent/support/stopwatch.hpp"
+#include "evolvent/surrogate/estimates.hpp"
 
 namespace evolvent {
 
@@ -51,7 +52,9 @@ struct Answer {
 
 /// One method at work on one statement. Any count of questions may be open, and be answered in any
 /// order. No question repeats a usable trial or an open one: the method gets that answer for free.
-/// Once the method has thrown, the run still takes answers, but for a new point it throws again.
+/// A noisy model is the exception: a method may ask for a repeat, and a call's last trials repeat
+/// the design that is then the best in the mean. Once the method has thrown, the run still takes
+/// answers, but for a new point it throws again.
 class Run {
   public:
     /// Starts from all stored trials. If `snapshot` fits, the method goes on from it as if it had
@@ -60,7 +63,7 @@ class Run {
         const MethodSettings& settings, std::string_view snapshot = {});
     Run(const Run&) = delete;
     Run& operator=(const Run&) = delete;
-    ~Run() = default;
+    ~Run();
 
     /// Starts a call: a new budget and a new clock.
     void begin(const Stop& stop);
@@ -116,7 +119,12 @@ class Run {
     Proposal::Kind next_point(double tolerance);
     Proposal::Kind propose(double tolerance);
     Wait* issue();
+    bool target_met() const;
+    bool confirming() const;
+    bool repeat_the_best(Outlook outlook);
+    TrialId answer_to(const Wait& wait) const;
     Wait& wait_at(std::span<const double> x);
+    Wait& wait_for_repeat(std::span<const double> x);
     Wait* find_wait(std::span<const double> x);
     Wait* find_wait(std::uint64_t number);
     bool record(Wait* wait, const Answer& answer);
@@ -125,6 +133,7 @@ class Run {
 
     std::shared_ptr<Trials> trials_;
     Problem problem_;
+    std::unique_ptr<Surrogates> surrogates_;
     std::unique_ptr<Method> method_;
     Incumbent incumbent_;
     bool restored_ = false;

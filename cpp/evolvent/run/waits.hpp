@@ -17,10 +17,11 @@ struct Wait {
     Mark mark{};                     ///< of its last issue
     TrialNumber number = no_number;  ///< of its pending trial, once that is given out
     bool issued = false;
+    TrialId after = 0;  ///< no earlier trial answers it, as it is a repeat
     std::vector<double> x;
     std::vector<Ticket> tickets;  ///< all who wait for it; none for a start
 
-    void transfer(Snapshot& snapshot) { snapshot(x, tickets); }
+    void transfer(Snapshot& snapshot) { snapshot(after, x, tickets); }
 };
 
 /// Oldest first. Settled entries stay behind the others, so that a serial run allocates nothing.
@@ -37,6 +38,7 @@ class Waits {
         added.number = no_number;
         added.mark = {};
         added.issued = false;
+        added.after = 0;
         std::ranges::copy(x, added.x.begin());
         added.tickets.clear();
         return added;

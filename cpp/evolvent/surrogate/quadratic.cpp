@@ -27,4 +27,15 @@ void solve_upper(const Matrix& factor, Eigen::Ref<Matrix> sides) {
     for (auto side : sides.colwise()) upper.solveInPlace(side);
 }
 
+void solve_both(const Eigen::Ref<const Matrix>& factor, Eigen::Ref<Matrix> sides) {
+    const auto lower = factor.triangularView<Eigen::Lower>();
+    if (sides.cols() == 1) {
+        lower.solveInPlace(sides.col(0));
+        lower.transpose().solveInPlace(sides.col(0));
+    } else {
+        lower.solveInPlace(sides);
+        lower.transpose().solveInPlace(sides);
+    }
+}
+
 }  // namespace evolvent

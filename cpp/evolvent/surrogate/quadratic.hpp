@@ -61,4 +61,7 @@ bool factorize(Matrix& symmetric);
 void solve_lower(const Matrix& factor, Eigen::Ref<Matrix> sides);
 void solve_upper(const Matrix& factor, Eigen::Ref<Matrix> sides);
 
+/// The same for L L' x = b.
+void solve_both(const Eigen::Ref<const Matrix>& factor, Eigen::Ref<Matrix> sides);
+
 }  // namespace evolvent

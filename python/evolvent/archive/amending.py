@@ -22,7 +22,7 @@ def take_back(archive: Archive, gone: Mask) -> None:
     places = np.flatnonzero(gone).tolist()
     pending = {each.x: each for each in archive.pending()}
     for place, other in zip(places, archive.store.find(trials.x[gone]).tolist(), strict=True):
-        if other < 0 or gone[other]:  # else it has been made again already
+        if other < 0 or gone[other] or archive.store.noisy:  # else it has been made again already
             x = tuple(trials.x[place].tolist())
             pending.setdefault(x, Pending(int(trials.numbers[place]), x, by_hand=False))
     runs = runs_without(archive.runs, ~gone)

@@ -164,7 +164,7 @@ class Archive(Contents):
         self.model, self.description, self.layouts = model, description, layouts
         self.history = stored.history.under(self._sources())
         meaning = (
-            (Layout.of(description), description.get("dropped")),
+            (Layout.of(description), description.get("dropped"), model.noisy),
             [each.implied for each in layouts if each.implied],
             (self.history.present, self.history.current),
         )

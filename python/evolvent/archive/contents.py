@@ -35,7 +35,7 @@ class Contents:
 
     def clear_trials(self) -> None:
         sizes = len(self.model.parameters), len(self.model.outputs)
-        self.store = _core.Trials(*sizes, self.history.present)
+        self.store = _core.Trials(*sizes, self.history.present, self.model.noisy)
         self.notes: dict[int, TrialNote] = {}  # by place
         self.search: object = None  # the last one, which the next call may carry on
 
@@ -93,7 +93,7 @@ class Contents:
         if not (older := trials.stale & ~trials.failed & judged & inside).any():
             return store
         latest = np.isin(trials.revisions, self.history.same_as(trials.revisions[older][-1]))
-        copy = _core.Trials(trials.x.shape[1], trials.outputs.shape[1])
+        copy = _core.Trials(trials.x.shape[1], trials.outputs.shape[1], noisy=self.model.noisy)
         stored = trials.x, trials.outputs, trials.durations, trials.failed
         copy.extend(*stored, ~(trials.stale & latest), trials.numbers, repeats=True)
         return copy

@@ -18,7 +18,7 @@ def describe(model: Model, before: Description | None = None) -> Description:
         {"name": name, **_described(each), **_was(each)} for name, each in model.parameters.items()
     ]
     now = {"parameters": parameters, "outputs": list(model.outputs)}
-    return remembering(now, before or {"parameters": []})
+    return remembering({**now, "noisy": True} if model.noisy else now, before or {"parameters": []})
 
 
 def remembering(now: Description, other: Description) -> Description:
@@ -30,7 +30,8 @@ def remembering(now: Description, other: Description) -> Description:
 
     parameters, dropped = joined(now["parameters"]), joined(now.get("dropped", []))
     dropped += map(_as_dropped, known.values())
-    description = {"parameters": parameters, "outputs": now["outputs"]}
+    description = {key: value for key, value in now.items() if key != "dropped"}
+    description["parameters"] = parameters
     return {**description, "dropped": dropped} if dropped else description
 
 
@@ -54,7 +55,7 @@ def _as_dropped(described: dict[str, Any]) -> dict[str, Any]:
 def outline(description: Description) -> Model:
     """The described model, without its function."""
     parameters = {each["name"]: _parameter(each) for each in description["parameters"]}
-    return Model(None, parameters, description["outputs"])
+    return Model(None, parameters, description["outputs"], noisy=description.get("noisy", False))
 
 
 def columns(model: Model, description: Description, x: NDArray[np.float64]) -> dict[str, Any]:

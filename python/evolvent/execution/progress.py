@@ -63,6 +63,8 @@ def progress_bar(
 def best_in_words(search: Search) -> str:
     if search.statement.signs == (0,):
         return "looking for roots"
+    if search.store.noisy:
+        return "the best in the mean is told at the end"
     if not search.run.feasible:
         return "none feasible yet"
     if search.statement.kind in ("front", "limit sweep"):

@@ -9,6 +9,7 @@ from evolvent import _core
 from evolvent.execution.core_settings import core_settings
 from evolvent.execution.method import Method
 from evolvent.model.model import Model
+from evolvent.statement.means import judged, measured
 from evolvent.statement.ordering import best_stored
 from evolvent.statement.start import Start, default_start, local_axis
 from evolvent.statement.statement import Statement
@@ -50,6 +51,7 @@ class Search:
             axes = [each._axis() for each in model.parameters.values()]
         self.space = _core.Space(axes)
         self.run = _core.Run(self.space, statement.core(), store, settings, snapshot)
+        self._judged = store
 
     def continues(self, statement: Statement, method: Method, start: Start | None) -> bool:
         """Whether a call with these arguments carries this search on."""
@@ -66,12 +68,35 @@ class Search:
         return stop
 
     def trial(self, number: int) -> tuple[NDArray[np.float64], dict[str, float]]:
-        """A stored trial's parameters and outputs."""
-        values = self.store.outputs(number, number + 1)[0].tolist()
-        outputs = dict(zip(self.model.outputs, values, strict=True))
-        return self.store.x(number, number + 1)[0], outputs
+        """A stored trial's parameters, and the mean outputs there."""
+        return self.store.x(number, number + 1)[0], self.measurements(number)[0]
+
+    def measurements(self, number: int | None) -> list[dict[str, float]]:
+        """The mean outputs at a trial's design, and their standard errors. NaN for no trial."""
+        if number is None:
+            return [dict.fromkeys(self.model.outputs, np.nan) for _ in range(2)]
+        found = measured(self.model, self.store, self.statement, np.array([number]))
+        return [dict(zip(self.model.outputs, row.tolist(), strict=True)) for [row] in found]
+
+    @property
+    def judged(self) -> _core.Trials:
+        """The trials as they are ordered. For a noisy model that takes a fit, so it is kept."""
+        if self._judged.noisy or len(self._judged) != len(self.store):
+            self._judged = judged(self.model, self.store, self.statement)
+        return self._judged
+
+    @property
+    def feasible(self) -> bool:
+        if not self.store.noisy:
+            return self.run.feasible
+        if (place := self.best_place()) is None:
+            return False
+        core = self.statement.core()
+        return bool(core.score(self.judged.outputs(place, place + 1))[0] == core.feasible_index)
 
     def best_place(self) -> int | None:
+        if self.store.noisy:
+            return best_stored(self.model, self.judged, self.statement, self.run.scale)
         if self.statement.concessions and self.run.feasible:
             return best_stored(self.model, self.store, self.statement)
         return self.run.best
@@ -84,5 +109,4 @@ class Search:
         """The best trial so far. All NaN if there is none, or all have failed."""
         if (number := self.best_place()) is not None:
             return self.trial(number)
-        nowhere = np.full(len(self.model.parameters), np.nan)
-        return nowhere, dict.fromkeys(self.model.outputs, np.nan)
+        return np.full(len(self.model.parameters), np.nan), self.measurements(None)[0]

@@ -21,6 +21,7 @@ from evolvent.model.errors import (
 from evolvent.model.files import AnyPath, dependencies, file_sources, is_bookkeeping
 from evolvent.model.parameters import Parameter, as_parameter
 from evolvent.model.terms import Terms
+from evolvent.support import checks
 
 
 class Model:
@@ -44,6 +45,10 @@ class Model:
     depends_on
         Files and folders that belong to the model, such as a table that it reads. A change in
         them is a change of the model. Relative paths count from the current folder.
+    noisy
+        A rerun of a design gives other outputs, as with a random simulation or a lab bench. Designs
+        are then repeated, and the answer is the best in the mean. Jitter that is the same each
+        time, as from remeshing, needs no setting.
     """
 
     _max_failures: int | None = None
@@ -58,6 +63,7 @@ class Model:
         named: bool = False,
         jit: bool | None = None,
         depends_on: AnyPath | Sequence[AnyPath] = (),
+        noisy: bool = False,
     ) -> None:
         if not (function is None or callable(function)):
             raise ValueError(f"the model must be a function, not {function!r}")
@@ -70,6 +76,7 @@ class Model:
         self._outputs = _names("output", [outputs] if isinstance(outputs, str) else outputs)
         self._named = named
         self._jit = jit
+        self._noisy = checks.flag("noisy", noisy)
         self._file_digests: dict[str, str] = {}  # where the code is known to fill whole files
         self._depends_on = dependencies(depends_on, Path())
         self._study_paths: set[Path] = set()  # resolved; they are never part of the model
@@ -87,6 +94,11 @@ class Model:
     def outputs(self) -> tuple[str, ...]:
         """The names of the outputs."""
         return self._outputs
+
+    @property
+    def noisy(self) -> bool:
+        """Whether a rerun of a design gives other outputs."""
+        return self._noisy
 
     @property
     def compiled(self) -> bool:

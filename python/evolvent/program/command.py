@@ -58,6 +58,8 @@ class Command(Model):
     depends_on
         Further files and folders that belong to the model. They are not copied, but a change in
         them is a change of the model. Those that a script names are found without it.
+    noisy
+        As for Model.
     """
 
     def __init__(
@@ -77,6 +79,7 @@ class Command(Model):
         keep: bool = False,
         base: AnyPath = ".",
         depends_on: AnyPath | Sequence[AnyPath] = (),
+        noisy: bool = False,
     ) -> None:
         outline = Model(None, parameters, [*outputs] if isinstance(outputs, Mapping) else outputs)
         parameters = dict(outline.parameters)
@@ -106,10 +109,10 @@ class Command(Model):
             readings=wanted,
             timeout=None if timeout is None else checks.positive("timeout", timeout),
             folder=folder,
-            keep=_flag("keep", keep),
+            keep=checks.flag("keep", keep),
         )
         _check_all_used(self._job)
-        super().__init__(self._job, parameters, outline.outputs)
+        super().__init__(self._job, parameters, outline.outputs, noisy=noisy)
         self._depends_on = dependencies(depends_on, base)
         if folder is not None:
             self._study_paths.add(folder.resolve())
@@ -239,12 +242,6 @@ def _environment(env: Any, parameters: Mapping[str, Parameter]) -> dict[str, Tem
         name: Template.parse(as_text(f"{name} in env", value), parameters, f"{name} in env")
         for name, value in env.items()
     }
-
-
-def _flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise ValueError(f"{name} must be True or False, not {value!r}")
-    return value
 
 
 def _plain(template: Template) -> list[Any]:

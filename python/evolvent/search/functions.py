@@ -39,10 +39,12 @@ def minimize_function(
     callback: Callable[..., Any] | None = None,
     equality_tolerance: float = EQUALITY_TOLERANCE,
     jit: bool | None = None,
+    noisy: bool = False,
 ) -> Result:
     """The arguments are those of `minimize`."""
     if not callable(fun):
         raise ValueError(f"fun must be a function, not {fun!r}")
+    checks.flag("noisy", noisy)
     parameters = read_bounds(bounds, x0)
     conditions = read_constraints(constraints, len(parameters))
     tolerance_of_equalities = checks.positive("equality_tolerance", equality_tolerance)
@@ -67,7 +69,8 @@ def minimize_function(
     for condition, size in zip(conditions, sizes, strict=True):
         outputs += condition.outputs(size)
         limits += condition.limits(size, tolerance_of_equalities)
-    model = Model(terms if conditions or terms.terms[0][1] else fun, parameters, outputs, jit=jit)
+    function = terms if conditions or terms.terms[0][1] else fun
+    model = Model(function, parameters, outputs, jit=jit, noisy=noisy)
     statement = Statement(model.outputs, ("fun",), limits=tuple(limits))
     request = Request(statement, method, read_start(model, x0), stop)
     return find_design(

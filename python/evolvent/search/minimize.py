@@ -32,6 +32,7 @@ def minimize(
     progress: bool = True,
     workers: int | None = None,
     executor: Executor | None = None,
+    noisy: bool = False,
 ) -> Result:
     """Finds the minimum of `fun(x, *args)`, and returns it as a SciPy OptimizeResult.
 
@@ -46,6 +47,8 @@ def minimize(
         NonlinearConstraint and dictionaries. A trial calls `fun` and each of them once.
     jit
         As in `Model`. The loop is compiled only if `fun` and all constraints are.
+    noisy
+        As in `Model`.
     """
     stop = Stop(max_trials, tolerance, target, max_time)
     execution = Execution(on_error, workers, executor, progress)
@@ -61,4 +64,5 @@ def minimize(
         callback=callback,
         equality_tolerance=equality_tolerance,
         jit=jit,
+        noisy=noisy,
     )

@@ -8,6 +8,7 @@ from evolvent.model.model import Model
 from evolvent.model.parameters import space_of
 from evolvent.statement.dominance import efficient
 from evolvent.statement.limits import Limit, one_sided
+from evolvent.statement.means import judged
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.statement import Statement
 from evolvent.support.arrays import Mask
@@ -25,6 +26,7 @@ def best_stored(
 
     Every report asks here, and the core's incumbent decides, as it does within a run.
     """
+    store = judged(model, store, statement)
     if statement.concessions and (best := by_priority(model, store, statement)[0]) is not None:
         return best
     space, core = space_of(model.parameters), statement.core()
@@ -83,6 +85,7 @@ def best_for_each_limit(model: Model, store: _core.Trials, statement: Statement)
     """For each value of the varied limit, the place of the best feasible trial, or -1."""
     varied = statement.varied
     assert varied is not None
+    store = judged(model, store, statement)
     places, goals = _feasible(model, store, statement)
     limited = varied.sign * store.outputs()[places, statement.outputs.index(varied.output)]
     # Whatever the limit, its best trial is on the front of the goal and the limited output.
@@ -102,7 +105,7 @@ def _feasible(
     model: Model, store: _core.Trials, statement: Statement
 ) -> tuple[Places, NDArray[np.float64]]:
     """Their places, and their goals with the signs that make each one to minimize."""
-    core = statement.core()
+    core, store = statement.core(), judged(model, store, statement)
     within = core.score(store.outputs())[0] == core.feasible_index
     places = np.flatnonzero(within & usable(model, store, statement) & ~store.failed())
     goals = store.outputs().take(places, axis=0).take(statement.columns, axis=1)

@@ -53,6 +53,12 @@ def finite(name: str, value: Any) -> float:
     return checked
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def as_list(given: Any) -> list[Any]:
     """Several things as a list, and one thing as a list of one."""
     several = isinstance(given, Iterable) and not isinstance(given, str)

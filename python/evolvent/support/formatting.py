@@ -1,5 +1,6 @@
 """The pieces that summaries for people are made of."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from string import ascii_uppercase
 from typing import Any
@@ -38,6 +39,18 @@ def assignments(values: Mapping[str, Any], width: int = WIDTH, digits: int = 7) 
         return f"{value:.{digits}g}" if isinstance(value, float) else repr(value)
 
     return wrapped((f"{name} = {shown(value)}" for name, value in values.items()), width)
+
+
+def with_error(mean: float, error: float) -> str:
+    """Down to the second digit of its standard error."""
+    if not (0 < error < math.inf and math.isfinite(mean)):
+        return f"{mean:.7g}"
+    digits = 2 + math.floor(math.log10(abs(mean) or error)) - math.floor(math.log10(error))
+    return f"{mean:.{min(max(digits, 1), 7)}g} +/- {error:.2g}"
+
+
+def measured_outputs(means: Mapping[str, float], errors: Mapping[str, float]) -> list[str]:
+    return wrapped(f"{name} = {with_error(mean, errors[name])}" for name, mean in means.items())
 
 
 def headed(head: str, items: Iterable[str]) -> list[str]:

@@ -31,10 +31,50 @@ constexpr Index most_trend_trials = 3;
 
 }  // namespace
 
-Cmaes::Cmaes(const Observations& seen) : seen_(&seen) {
-    for (std::size_t j = 0; j < seen.space().dimension(); ++j) {
-        if (seen.space().axis(j).ordered()) axes_.push_back(j);
+Cmaes::Cmaes(const Situation& situation, const CoordinateSearch& lines, const Proposer& hopeful,
+             const Proposer& exploration, const Proposer& leading, const Descents& descents)
+    : situation_(&situation),
+      seen_(&situation.seen),
+      lines_(&lines),
+      hopeful_(&hopeful),
+      exploration_(&exploration),
+      leading_(&leading),
+      descents_(&descents) {
+    for (std::size_t j = 0; j < seen_->space().dimension(); ++j) {
+        if (seen_->space().axis(j).ordered()) axes_.push_back(j);
     }
+}
+
+Claim Cmaes::claim() const {
+    const double n = situation_->dimension();
+    double urge = 3;
+    if (found_ != seen_->best()) {
+        const bool descending =
+            leading_->account.idle < 5 * n && descents_->leading_stride() > 1e-5;
+        urge = descending ? 0.1 : 1;
+    }
+    return {4 * n * ruggedness() * urge / square(1 + vain_starts_), 60 * n};
+}
+
+bool Cmaes::follows_up() const {
+    return distribution_.reach() > 1e-4 && account.idle < 30 * situation_->dimension() &&
+           claim().faded(account) > 0.5;
+}
+
+/// From 0 to 1. There are two signs: ripples along the axes, and more basins than the exploration
+/// can keep up with. If the goal is a sum over the axes, the coordinate search does better.
+double Cmaes::ruggedness() const {
+    const double n = situation_->dimension();
+    if (situation_->trials() < 25 * n) return 0;
+    if (account.barren < std::min(account.spent, 30 * n)) return 1;
+    const auto ramp = [](double x, double from, double to) {
+        return std::clamp((x - from) / (to - from), 0.0, 1.0);
+    };
+    // In few dimensions the exploration itself sees past ripples.
+    const double ripples = n < 4 ? 0 : ramp(lines_->roughness(), 0.12, 0.17);
+    const double basins =
+        ramp(hopeful_->account.spent / (exploration_->account.spent + 1), 0.9, 1.3);
+    return (lines_->additive() ? 0.1 : 1) * std::max(ripples, basins);
 }
 
 std::optional<Ticket> Cmaes::ask(std::span<double> point) {
@@ -49,6 +89,7 @@ std::optional<Ticket> Cmaes::ask(std::span<double> point) {
 
 void Cmaes::tell(Ticket ticket, TrialId trial) {
     answers_[ticket] = trial;
+    if (trial == seen_->best()) found_ = trial;
     fruitful_ =
         fruitful_ || (trial == seen_->best() && seen_->distance(trial, start_) > find_distance);
     if (seen_->is(Observations::feasible, trial)) history_.push_back(trial);

@@ -14,11 +14,25 @@ constexpr std::size_t early_samples = 40;
 
 }  // namespace
 
-CoordinateSearch::CoordinateSearch(const Observations& seen)
-    : seen_(&seen), lines_(seen.space().dimension()) {}
+CoordinateSearch::CoordinateSearch(const Situation& situation, const Descents& descents)
+    : situation_(&situation),
+      seen_(&situation.seen),
+      descents_(&descents),
+      lines_(seen_->space().dimension()) {}
+
+Claim CoordinateSearch::claim() const {
+    const double n = situation_->dimension();
+    const double rough = std::clamp(square(roughness() / 0.15), 0.1, 1.0);
+    return {(n - 1) * situation_->maturity() * rough * (additive() ? 2 : 0.15), 15 * n};
+}
+
+bool CoordinateSearch::follows_up() const {
+    return account.idle < 4 * situation_->dimension() && claim().faded(account) > 0.5;
+}
 
 std::optional<Ticket> CoordinateSearch::ask(std::span<double> point) {
-    if (!seen_->is(Observations::feasible, seen_->best())) return std::nullopt;
+    if (descents_->moving() || !seen_->is(Observations::feasible, seen_->best()))
+        return std::nullopt;
     std::ranges::copy(seen_->point(seen_->best()), point.begin());
     if (base_ != seen_->best()) {
         base_ = seen_->best();

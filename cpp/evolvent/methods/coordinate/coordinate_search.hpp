@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "evolvent/core/observations.hpp"
 #include "evolvent/methods/coordinate/line.hpp"
-#include "evolvent/run/method.hpp"
+#include "evolvent/methods/proposer.hpp"
+#include "evolvent/methods/trust_region/descents.hpp"
 
 namespace evolvent {
 
@@ -17,13 +17,17 @@ namespace evolvent {
 ///
 /// The axes take turns. When one finds a better trial the others keep their samples, as if the goal
 /// were a sum of a term for each. A few trials that move along two axes at once test whether it is.
-class CoordinateSearch {
+class CoordinateSearch final : public Proposer {
   public:
-    explicit CoordinateSearch(const Observations& seen);
+    CoordinateSearch(const Situation& situation, const Descents& descents);
+
+    /// Many turns if the goal proves rugged, and close to a sum.
+    Claim claim() const override;
+    bool follows_up() const override;
 
     /// Nothing until there is a feasible trial.
-    std::optional<Ticket> ask(std::span<double> point);
-    void tell(Ticket ticket, TrialId trial);
+    std::optional<Ticket> ask(std::span<double> point) override;
+    void tell(Ticket ticket, TrialId trial) override;
 
     /// The share of the lines' early samples that have shown a new peak.
     double roughness() const { return (peaks_ + 0.5) / (counted_ + 5); }
@@ -31,7 +35,7 @@ class CoordinateSearch {
     /// Whether the tests have found the goal to be a sum, or have not yet been made.
     bool additive() const { return 2 * passed_ >= tests_; }
 
-    void transfer(Snapshot& snapshot) {
+    void transfer(Snapshot& snapshot) override {
         snapshot(lines_, base_, turn_, questions_, tests_, passed_, counted_, peaks_);
     }
 
@@ -45,7 +49,9 @@ class CoordinateSearch {
 
     std::optional<Question> test(std::size_t axis, std::span<double> point) const;
 
+    const Situation* situation_;
     const Observations* seen_;
+    const Descents* descents_;
     std::vector<Line> lines_;
     TrialId base_ = no_trial;
     std::uint64_t turn_ = 0;

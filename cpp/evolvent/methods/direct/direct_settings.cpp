@@ -60,7 +60,8 @@ NelderMeadSettings::NelderMeadSettings(NelderMeadRules its_rules, Steps first_st
                                        std::vector<std::vector<double>> first_simplex)
     : rules(its_rules), steps(std::move(first_steps)), simplex(std::move(first_simplex)) {}
 
-std::unique_ptr<Method> NelderMeadSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> NelderMeadSettings::make(const Problem& problem,
+                                                 Surrogates& /*surrogates*/) const {
     const Space& space = problem.space;
     const Box box = continuous(box_of(space, steps));
     const std::array numbers{static_cast<double>(rules.acceptance), rules.reflection,
@@ -80,7 +81,8 @@ std::unique_ptr<Method> NelderMeadSettings::make(const Problem& problem) const {
 
 RegularSimplexSettings::RegularSimplexSettings(Steps first_steps) : steps(std::move(first_steps)) {}
 
-std::unique_ptr<Method> RegularSimplexSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> RegularSimplexSettings::make(const Problem& problem,
+                                                     Surrogates& /*surrogates*/) const {
     auto walk = std::make_unique<RegularSimplex>(continuous(box_of(problem.space, steps)),
                                                  problem.space.start());
     return std::make_unique<DirectSearch>(problem, std::move(walk),
@@ -89,7 +91,8 @@ std::unique_ptr<Method> RegularSimplexSettings::make(const Problem& problem) con
 
 HookeJeevesSettings::HookeJeevesSettings(Steps first_steps) : steps(std::move(first_steps)) {}
 
-std::unique_ptr<Method> HookeJeevesSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> HookeJeevesSettings::make(const Problem& problem,
+                                                  Surrogates& /*surrogates*/) const {
     auto walk = std::make_unique<HookeJeeves>(box_of(problem.space, steps), problem.space.start());
     return std::make_unique<DirectSearch>(problem, std::move(walk), hash_of(steps, hooke_jeeves));
 }
@@ -99,7 +102,8 @@ SectionSettings::SectionSettings(std::optional<int> planned_trials) : trials(pla
             "the count of trials of a Fibonacci search is out of range");
 }
 
-std::unique_ptr<Method> SectionSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> SectionSettings::make(const Problem& problem,
+                                              Surrogates& /*surrogates*/) const {
     const Box box = box_of(problem.space, {});
     require(box.size() == 1 && std::isfinite(box[0].upper - box[0].lower),
             "a line search needs exactly one free parameter, with finite bounds");

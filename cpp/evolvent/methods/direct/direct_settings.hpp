@@ -19,7 +19,7 @@ struct NelderMeadSettings final : MethodSettings {
     NelderMeadSettings(NelderMeadRules its_rules, Steps first_steps,
                        std::vector<std::vector<double>> first_simplex);
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     NelderMeadRules rules;
     Steps steps;
@@ -29,7 +29,7 @@ struct NelderMeadSettings final : MethodSettings {
 struct RegularSimplexSettings final : MethodSettings {
     explicit RegularSimplexSettings(Steps first_steps);
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     Steps steps;
 };
@@ -37,7 +37,7 @@ struct RegularSimplexSettings final : MethodSettings {
 struct HookeJeevesSettings final : MethodSettings {
     explicit HookeJeevesSettings(Steps first_steps);
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     Steps steps;
 };
@@ -49,7 +49,7 @@ struct SectionSettings final : MethodSettings {
     /// Throws std::invalid_argument unless the count is from 1 to `max_trials`.
     explicit SectionSettings(std::optional<int> planned_trials);
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     std::optional<int> trials;  ///< for Fibonacci search; none for golden section
 };

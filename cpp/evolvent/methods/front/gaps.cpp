@@ -27,7 +27,8 @@ void Gaps::add(std::span<const TrialId> trials) {
         entries_.push_back({{trial, first_radius, lessons}, unplanned});
 }
 
-std::optional<Ticket> Gaps::ask(Outline outline, std::span<double> point) {
+std::optional<Ticket> Gaps::ask(std::span<double> point) {
+    Outline outline = *outline_;
     rescale(outline.scale());
     for (const Question& open : questions_) outline.add(outline.share(open.move.goals));
     Question best;
@@ -48,7 +49,12 @@ std::optional<Ticket> Gaps::ask(Outline outline, std::span<double> point) {
     return questions_.emplace_back(std::move(best)).ticket;
 }
 
-void Gaps::tell(Ticket ticket, TrialId trial, double gain) {
+void Gaps::notice(TrialId trial) {
+    if (*last_gain_ > 0) add({&trial, 1});
+}
+
+void Gaps::tell(Ticket ticket, TrialId trial) {
+    const double gain = *last_gain_;
     const auto asked = std::ranges::find(questions_, ticket, &Question::ticket);
     Site site = asked->site;
     site.learn(asked->move, gain);

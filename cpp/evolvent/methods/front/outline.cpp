@@ -98,4 +98,25 @@ double Outline::gain(const Vector& design) const {
     return sides.prod() * (corners.empty() ? 1 : open_share(corners, goals));
 }
 
+Vector Outline::corner(Vector design) const {
+    design.array() -= std::max(depth(design), 0.0) + 1e-9;
+    Vector corner = design.cwiseMax(1).array() + overhang;
+    // The design that reaches deepest into the box is cut off first, where that loses the least.
+    for (;;) {
+        double least_left = 1;
+        Index goal = 0;
+        double cut = 0;
+        for (const auto& other : designs_.colwise()) {
+            Index own = 0;
+            const double left = (other - design).cwiseQuotient(corner - design).maxCoeff(&own);
+            if (std::isnan(left) || left >= least_left || left <= 0) continue;
+            least_left = left;
+            goal = own;
+            cut = other[own];
+        }
+        if (least_left == 1) return corner;
+        corner[goal] = cut;
+    }
+}
+
 }  // namespace evolvent

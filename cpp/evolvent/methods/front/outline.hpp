@@ -29,6 +29,10 @@ class Outline {
     /// cost grows only in proportion to their count.
     double gain(const Vector& design) const;
 
+    /// The corner of a large box that no design of the front reaches into, and that holds this
+    /// design or, if that is behind the front, the place where it would come to it.
+    Vector corner(Vector design) const;
+
     void transfer(Snapshot& snapshot) { snapshot(scale_, designs_); }
 
   private:

@@ -25,7 +25,7 @@ void Pursuit::start(TrialId trial, double radius) {
 
 std::optional<Ticket> Pursuit::ask(double tolerance, std::span<double> point) {
     if (!running_) return std::nullopt;
-    const auto [kind, ticket] = descent_.ask(seen_, tolerance, point);
+    const auto [kind, ticket, repeat] = descent_.ask(seen_, tolerance, point);
     if (kind == Proposal::point) return (Ticket{number_} << number_shift) | ticket;
     running_ = kind == Proposal::wait;
     return std::nullopt;

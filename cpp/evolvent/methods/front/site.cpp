@@ -126,7 +126,7 @@ Move Site::plan(const Observations& seen, const Outline& outline, std::uint64_t 
     Walls walls = region.walls(problem.space);
     sample.fence_off_failures(walls);
 
-    const Vector values = values_of(seen, trial);
+    const Vector values = Lens().values_of(seen, trial);
     Planner planner(problem.statement, region.size(), values, lessons);
     const QuadraticFit design = planner.refit(problem.statement, sample);
     lessons = planner.lessons();

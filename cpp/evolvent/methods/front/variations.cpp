@@ -24,7 +24,8 @@ constexpr int litter = 4;
 
 }  // namespace
 
-bool Variations::shift(std::span<double> point) {
+std::optional<Ticket> Mutation::ask(std::span<double> point) {
+    rounds_.resize(point.size());
     for (int tries = 0; tries < 3; ++tries) {
         std::ranges::copy(pick(++shifts_), point.begin());
         const std::size_t axis = axis_to_shift(point);
@@ -32,14 +33,14 @@ bool Variations::shift(std::span<double> point) {
         const auto round = static_cast<double>(rounds_[axis]++);
         const double at = std::fmod(scatter(0, axis) + (round * std::numbers::phi), 1.0);
         point[axis] = std::clamp(std::lerp(-overshoot, 1 + overshoot, at), 0.0, 1.0);
-        if (seen_->index().clearance(point, 0, 1) > least_room) return true;
+        if (seen_->index().clearance(point, 0, 1) > least_room) return 0;
     }
-    return false;
+    return std::nullopt;
 }
 
 /// Every other time, the one in which the design differs most from another on the front: where the
 /// known pieces lie apart, so may the others. Else each in turn.
-std::size_t Variations::axis_to_shift(std::span<const double> design) const {
+std::size_t Mutation::axis_to_shift(std::span<const double> design) const {
     const std::size_t in_turn = shifts_ / 2 % design.size();
     if (shifts_ % 2 == 0) return in_turn;
     const auto other = pick(mix(shifts_, 3));
@@ -48,7 +49,7 @@ std::size_t Variations::axis_to_shift(std::span<const double> design) const {
     return apart > least_room ? static_cast<std::size_t>(axis) : shifts_ % design.size();
 }
 
-bool Variations::cross(std::span<double> point) {
+std::optional<Ticket> Crossover::ask(std::span<double> point) {
     std::vector<double> child(point.size());
     double most_room = least_room;
     for (int tries = 0; tries < litter; ++tries) {
@@ -62,12 +63,12 @@ bool Variations::cross(std::span<double> point) {
             std::ranges::copy(child, point.begin());
         }
     }
-    return most_room > least_room;
+    return most_room > least_room ? std::optional<Ticket>(0) : std::nullopt;
 }
 
 /// The best design under weights that `number` picks. So crowded parts get no more than their
 /// share.
-std::span<const double> Variations::pick(std::uint64_t number) const {
+std::span<const double> Variation::pick(std::uint64_t number) const {
     const Matrix& front = outline_->designs();
     Vector direction(front.rows());
     for (Index i = 0; i < direction.size(); ++i) direction[i] = -std::log(scatter(number, i));

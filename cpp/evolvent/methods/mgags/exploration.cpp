@@ -40,12 +40,8 @@ void Exploration::adopt(std::span<const TrialId> trials) {
     retune_if_due();
 }
 
-double Exploration::miss_rate() const {
-    return static_cast<double>(infeasible_) / static_cast<double>(count_ + 1);
-}
-
 void Exploration::transfer(Snapshot& snapshot) {
-    snapshot(mgags_, goals_, count_, infeasible_, retuned_at_, weighings_, floor_);
+    snapshot(mgags_, goals_, count_, retuned_at_, weighings_, floor_);
 }
 
 Score Exploration::score(TrialId trial) const {
@@ -66,7 +62,6 @@ double Exploration::room(std::span<const double> point, double to_beat) const {
 
 void Exploration::count_in(TrialId trial) {
     ++count_;
-    if (seen_->is(Observations::infeasible, trial)) ++infeasible_;
     if (seen_->is(Observations::feasible, trial)) goals_.push_back(seen_->standing(trial).value);
 }
 

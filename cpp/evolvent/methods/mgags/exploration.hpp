@@ -9,6 +9,7 @@
 
 #include "evolvent/core/observations.hpp"
 #include "evolvent/methods/mgags/mgags.hpp"
+#include "evolvent/methods/proposer.hpp"
 
 namespace evolvent {
 
@@ -18,23 +19,21 @@ namespace evolvent {
 /// count of trials along one axis, which holds the densities in good and bad parts of the box at a
 /// steady ratio. And the best fifth of the values, or for one goal in a plane the better half, all
 /// count as equal. So a known pit draws no more trials than the plain around it.
-class Exploration final : private Guide {
+class Exploration final : public Proposer, private Guide {
   public:
     Exploration(const Observations& seen, int density);
 
-    std::optional<Ticket> ask(std::span<double> point);
-    void tell(Ticket ticket, TrialId trial);
+    Claim claim() const override { return {1}; }
+    std::optional<Ticket> ask(std::span<double> point) override;
+    void tell(Ticket ticket, TrialId trial) override;
+    bool roams(TrialId /*trial*/) const override { return true; }
 
-    /// Shows a trial that another part of the method has asked for.
-    void notice(TrialId trial);
+    void notice(TrialId trial) override;
 
-    /// Shows trials from outside, which count as its own.
-    void adopt(std::span<const TrialId> trials);
+    /// They count as its own.
+    void adopt(std::span<const TrialId> trials) override;
 
-    /// The share of its trials that broke a limit.
-    double miss_rate() const;
-
-    void transfer(Snapshot& snapshot);
+    void transfer(Snapshot& snapshot) override;
 
   private:
     Score score(TrialId trial) const override;
@@ -46,7 +45,6 @@ class Exploration final : private Guide {
     Mgags mgags_;
     std::vector<double> goals_;  // of its feasible trials
     std::size_t count_ = 0;
-    std::size_t infeasible_ = 0;
     std::size_t retuned_at_ = 0;
     std::size_t weighings_ = 0;
     double floor_ = -std::numeric_limits<double>::infinity();

@@ -17,9 +17,11 @@ constexpr double bulk_share = 0.05;
 /// Along the curve the trials come in no order, so a pass fetches this many ahead.
 constexpr NodeId lookahead = 16;
 
-/// See Characteristics. A search that only explores must come back sooner to where the model has
-/// failed, for it never makes the short intervals that would outweigh a small share.
-constexpr double failed_share = 0.01;
+/// See Characteristics. The curve may pass through a good part of the box between two failed
+/// trials. Of 60 bowls beside a failing half-plane, 45 are found in 400 trials with a share of
+/// 0.01, and 58 with this one; 0.3 doubles the failures. A search that only explores must come back
+/// sooner still, for it never makes the short intervals that would outweigh a small share.
+constexpr double failed_share = 0.15;
 constexpr double guided_failed_share = 0.5;
 
 std::vector<double> reliabilities(const MgagsSettings& settings) {
@@ -36,7 +38,8 @@ MgagsSettings::MgagsSettings(double reliability, std::optional<double> low_relia
     if (!ordered || !std::isfinite(r)) throw std::invalid_argument("MGAGS needs 1 < r_low < r");
 }
 
-std::unique_ptr<Method> MgagsSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> MgagsSettings::make(const Problem& problem,
+                                            Surrogates& /*surrogates*/) const {
     return std::make_unique<Mgags>(problem, *this);
 }
 

@@ -20,7 +20,7 @@ struct MgagsSettings final : MethodSettings {
     MgagsSettings(double reliability, std::optional<double> low_reliability, int bits_per_axis,
                   bool use_penalty);
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     double r;                     ///< how far the steepest slope seen is overestimated
     std::optional<double> r_low;  ///< the second estimate, if any

@@ -125,7 +125,8 @@ void Grid::next_round() {
 
 }  // namespace
 
-std::unique_ptr<Method> GridSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> GridSettings::make(const Problem& problem,
+                                           Surrogates& /*surrogates*/) const {
     require(problem.statement.goal_count() > 1, "a front needs two goals or more");
     return std::make_unique<Grid>(problem, mgags);
 }

@@ -15,7 +15,7 @@ namespace evolvent {
 struct GridSettings final : MethodSettings {
     explicit GridSettings(MgagsSettings for_each_weight) : mgags(std::move(for_each_weight)) {}
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     MgagsSettings mgags;
 };

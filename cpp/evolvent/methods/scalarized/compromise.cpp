@@ -32,11 +32,11 @@ constexpr Ticket ends_mark = Ticket{1} << 63U;
 
 class Compromise final : public Method {
   public:
-    Compromise(const Problem& problem, CompromiseSettings settings)
+    Compromise(const Problem& problem, Surrogates& surrogates, CompromiseSettings settings)
         : settings_(std::move(settings)),
           problem_(&problem),
           frontier_(problem),
-          subsolver_(settings_.method),
+          subsolver_(settings_.method, surrogates),
           incumbent_(problem) {
         if (settings_.ends) {
             ends_ =
@@ -175,8 +175,9 @@ Statement Preference::scalarized(Statement statement, const Scale& scale) const 
     return statement;
 }
 
-std::unique_ptr<Method> CompromiseSettings::make(const Problem& problem) const {
-    return std::make_unique<Compromise>(problem, *this);
+std::unique_ptr<Method> CompromiseSettings::make(const Problem& problem,
+                                                 Surrogates& surrogates) const {
+    return std::make_unique<Compromise>(problem, surrogates, *this);
 }
 
 Scale stored_scale(const Problem& problem) {

@@ -27,7 +27,7 @@ struct CompromiseSettings final : MethodSettings {
                        bool locate_ends)
         : method(std::move(for_one_goal)), preference(std::move(wanted)), ends(locate_ends) {}
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     std::shared_ptr<const MethodSettings> method;
     Preference preference;

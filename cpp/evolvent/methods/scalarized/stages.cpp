@@ -31,10 +31,11 @@ TrialId best_of(const Problem& problem, std::span<const TrialId> trials) {
 
 class Stages final : public Method {
   public:
-    Stages(const Problem& problem, const StagesSettings& settings, std::size_t count,
-           Stating stating)
+    Stages(const Problem& problem, Surrogates& surrogates, const StagesSettings& settings,
+           std::size_t count, Stating stating)
         : problem_(&problem), stating_(std::move(stating)) {
-        for (std::size_t i = 0; i < count; ++i) stages_.emplace_back(Subsolver(settings.method));
+        for (std::size_t i = 0; i < count; ++i)
+            stages_.emplace_back(Subsolver(settings.method, surrogates));
         restate(0, 0, {});
     }
 
@@ -101,11 +102,11 @@ Proposal Stages::ask_in_order(double tolerance, std::span<double> point) {
 }
 
 Proposal Stages::ask_current(double tolerance, std::span<double> point) {
-    const auto [kind, ticket] = stages_[current_].subsolver.ask(tolerance, point);
+    const auto [kind, ticket, repeat] = stages_[current_].subsolver.ask(tolerance, point);
     if (kind != Proposal::point) return {kind};
     ++asked_;
     ++open_;
-    return {kind, (Ticket{current_} << stage_shift) | ticket};
+    return {kind, (Ticket{current_} << stage_shift) | ticket, repeat};
 }
 
 /// Shows the stage what the others have found, or rebuilds it if that has changed its statement.
@@ -186,18 +187,21 @@ Statement priority_stage(const Problem& problem, std::span<const Concession> con
 
 }  // namespace
 
-std::unique_ptr<Method> PrioritySettings::make(const Problem& problem) const {
+std::unique_ptr<Method> PrioritySettings::make(const Problem& problem,
+                                               Surrogates& surrogates) const {
     const std::size_t goals = problem.statement.goal_count();
     require(concessions.size() + 1 == goals, "each goal but the last needs a concession");
     return std::make_unique<Stages>(
-        problem, *this, goals, [&problem, given = concessions](std::size_t stage, auto trials) {
+        problem, surrogates, *this, goals,
+        [&problem, given = concessions](std::size_t stage, auto trials) {
             return priority_stage(problem, given, stage, trials);
         });
 }
 
-std::unique_ptr<Method> LimitSweepSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> LimitSweepSettings::make(const Problem& problem,
+                                                 Surrogates& surrogates) const {
     require(!limits.empty(), "a sweep needs a value of the limit");
-    return std::make_unique<Stages>(problem, *this, limits.size(),
+    return std::make_unique<Stages>(problem, surrogates, *this, limits.size(),
                                     [&problem, given = limits](std::size_t stage, auto /*trials*/) {
                                         return problem.statement.single(0, {&given[stage], 1});
                                     });

@@ -35,7 +35,7 @@ struct PrioritySettings final : StagesSettings {
                      std::vector<Concession> for_all_but_the_last)
         : StagesSettings(std::move(for_each_stage)), concessions(std::move(for_all_but_the_last)) {}
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     std::vector<Concession> concessions;
 };
@@ -46,7 +46,7 @@ struct LimitSweepSettings final : StagesSettings {
                        std::vector<Limit> one_for_each_stage)
         : StagesSettings(std::move(for_each_stage)), limits(std::move(one_for_each_stage)) {}
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     std::vector<Limit> limits;
 };

@@ -8,7 +8,7 @@ void Subsolver::restate(Problem problem, std::span<const TrialId> trials) {
     method_.reset();
     questions_.clear();
     problem_ = std::make_unique<Problem>(std::move(problem));
-    method_ = settings_->make(*problem_);
+    method_ = settings_->make(*problem_, *surrogates_);
     if (!trials.empty()) method_->adopt(trials);
 }
 
@@ -16,7 +16,7 @@ Proposal Subsolver::ask(double tolerance, std::span<double> point) {
     const Proposal proposal = method_->ask(tolerance, point);
     if (proposal.kind != Proposal::point) return proposal;
     questions_.push_back({++asked_, proposal.ticket});
-    return {Proposal::point, asked_};
+    return {Proposal::point, asked_, proposal.repeat};
 }
 
 bool Subsolver::tell(Ticket ticket, TrialId trial) {

@@ -15,8 +15,8 @@ namespace evolvent {
 /// problem is in place before a snapshot is read.
 class Subsolver {
   public:
-    explicit Subsolver(std::shared_ptr<const MethodSettings> settings)
-        : settings_(std::move(settings)) {}
+    Subsolver(std::shared_ptr<const MethodSettings> settings, Surrogates& surrogates)
+        : settings_(std::move(settings)), surrogates_(&surrogates) {}
 
     void restate(Problem problem, std::span<const TrialId> trials);
 
@@ -40,6 +40,7 @@ class Subsolver {
     };
 
     std::shared_ptr<const MethodSettings> settings_;
+    Surrogates* surrogates_;
     std::unique_ptr<Problem> problem_;
     std::unique_ptr<Method> method_;
     std::vector<Question> questions_;

@@ -41,8 +41,8 @@ constexpr double crowded_reach = 0.2;
 
 }  // namespace
 
-Descent::Descent(const Observations& seen, TrialId start, double radius, Axes axes)
-    : centre_(start), best_(start) {
+Descent::Descent(const Observations& seen, TrialId start, double radius, Axes axes, Lens lens)
+    : lens_(std::move(lens)), centre_(start), best_(start) {
     std::vector<std::size_t> moving;
     for (std::size_t j = 0; j < seen.space().dimension(); ++j) {
         const Axis& axis = seen.space().axis(j);
@@ -52,9 +52,9 @@ Descent::Descent(const Observations& seen, TrialId start, double radius, Axes ax
 }
 
 void Descent::begin_on(const Observations& seen, std::vector<std::size_t> moving, double radius) {
-    region_ = Region(seen.space(), seen.point(centre_), std::move(moving), radius);
+    region_ = Region(seen.space(), seen.point(centre_), std::move(moving), radius, lens_.inputs());
     vicinity_ = {};
-    planner_ = Planner(seen.problem().statement, region_.size(), values_of(seen, centre_));
+    planner_ = Planner(seen.problem().statement, region_.size(), lens_.values_of(seen, centre_));
     steps_ = idle_rounds_ = probes_made_ = 0;
     calm_ = false;
     stride_ = radius;
@@ -88,7 +88,7 @@ Proposal Descent::ask(const Observations& seen, double tolerance, std::span<doub
         if (reach(space) < std::max(tolerance, 1e-16) || idle_rounds_ == max_idle_rounds) {
             return {Proposal::converged};
         }
-        const Sample sample = vicinity_.sample(seen, region_, centre_);
+        const Sample sample = vicinity_.sample(seen, region_, centre_, lens_);
         const QuadraticFit design = refit(seen, sample);
         Walls walls = region_.walls(space);
         const bool fenced = sample.fence_off_failures(walls);
@@ -122,7 +122,7 @@ double Descent::doubt() const { return probes_made_ < 2 * (region_.size() + 1) ?
 
 std::optional<Descent::Question> Descent::question_meanwhile(const Observations& seen) {
     if (std::ssize(questions_) >= 2 * (region_.size() + 1)) return std::nullopt;
-    const Sample sample = vicinity_.sample(seen, region_, centre_);
+    const Sample sample = vicinity_.sample(seen, region_, centre_, lens_);
     if (!fitted_) refit(seen, sample);
     if (doubt() > tolerable_doubt) return probe_meanwhile(seen);
 
@@ -175,7 +175,7 @@ std::optional<Descent::Question> Descent::probe_ahead(const Observations& seen,
 /// Nothing if the open questions will cover the region.
 std::optional<Descent::Question> Descent::probe_meanwhile(const Observations& seen) {
     if (probes_made_ > 2 * region_.size()) return std::nullopt;
-    const Sample sample = vicinity_.sample(seen, region_, centre_);
+    const Sample sample = vicinity_.sample(seen, region_, centre_, lens_);
     Matrix sites = sample.sites;
     for (const Question& question : questions_) {
         sites.conservativeResize(Eigen::NoChange, sites.cols() + 1);
@@ -271,7 +271,7 @@ void Descent::tell(const Observations& seen, Ticket ticket, TrialId trial) {
     } else if (is_step) {
         judge(seen, question, trial);
     } else if (steps_ == 0 ? seen.beats(trial, centre_)
-                           : planner_.merit(values_of(seen, trial)) < shortfall()) {
+                           : planner_.merit(lens_.values_of(seen, trial)) < shortfall()) {
         recentre(seen, trial);
     }
 }
@@ -288,14 +288,14 @@ void Descent::count_step(const Question& question) {
 double Descent::merit_to_beat(const Observations& seen) const {
     double to_beat = shortfall();
     for (const TrialId past : past_centres_) {
-        to_beat = std::min(to_beat, planner_.merit(values_of(seen, past)));
+        to_beat = std::min(to_beat, planner_.merit(lens_.values_of(seen, past)));
     }
     return to_beat;
 }
 
 void Descent::judge(const Observations& seen, const Question& question, TrialId trial) {
     count_step(question);
-    const Vector values = values_of(seen, trial);
+    const Vector values = lens_.values_of(seen, trial);
     planner_.note_errors(values - question.expected, question.length);
     const double ratio = (merit_to_beat(seen) - planner_.merit(values)) / question.promise;
     calm_ = question.length < 0.25 && ratio > good_ratio;
@@ -307,7 +307,7 @@ void Descent::judge(const Observations& seen, const Question& question, TrialId 
 /// The centre, the region and the prices may all have changed since the step was asked for.
 void Descent::judge_in_crowd(const Observations& seen, const Question& question, TrialId trial) {
     const Space& space = seen.space();
-    const Vector values = values_of(seen, trial);
+    const Vector values = lens_.values_of(seen, trial);
     const bool gains = planner_.merit(values) < merit_to_beat(seen);
     // A step that has merely been overtaken says nothing against the region.
     if (!gains && (question.reserve || question.origin != centre_)) return;
@@ -315,7 +315,7 @@ void Descent::judge_in_crowd(const Observations& seen, const Question& question,
     const double scale = question.reach / reach(space);
     planner_.note_errors(values - question.expected, question.length * scale);
 
-    const double before = planner_.merit(values_of(seen, question.origin));
+    const double before = planner_.merit(lens_.values_of(seen, question.origin));
     const double promise = before - planner_.merit(question.expected);
     const bool good = gains && before - planner_.merit(values) > good_ratio * promise;
     calm_ = question.length < 0.25 && good;
@@ -368,11 +368,12 @@ void Descent::recentre(const Observations& seen, TrialId trial) {
     Vector z(region_.size());
     region_.localize(seen.point(trial), z);
     region_.move_to(seen.point(trial));
-    planner_.recentre(z, values_of(seen, trial));
+    planner_.recentre(z, lens_.values_of(seen, trial));
 }
 
 void Descent::transfer(Snapshot& snapshot) {
-    snapshot(region_, vicinity_, planner_, centre_, best_, past_centres_, questions_, next_ticket_);
+    snapshot(lens_, region_, vicinity_, planner_, centre_, best_, past_centres_, questions_,
+             next_ticket_);
     snapshot(steps_, probes_due_, probes_made_, excuses_, idle_rounds_, calm_, pace_, stride_);
     snapshot(fitted_, spent_, doubt_);
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "evolvent/methods/trust_region/planner.hpp"
+#include "evolvent/run/method.hpp"
 
 namespace evolvent {
 
@@ -28,13 +29,8 @@ class Descent {
     Descent() = default;
 
     /// `start` must not have failed. `radius` is a share of the box.
-    Descent(const Observations& seen, TrialId start, double radius, Axes axes = Axes::ordered);
-
-    /// For a start among the crowded trials of another search: the first fit also takes in far
-    /// ones.
-    void look_around(const Observations& seen) {
-        vicinity_.add_spread(seen, centre_, reach(seen.space()));
-    }
+    Descent(const Observations& seen, TrialId start, double radius, Axes axes = Axes::ordered,
+            Lens lens = {});
 
     /// It has converged when the region is narrower than `tolerance`, or there is nothing to gain.
     Proposal ask(const Observations& seen, double tolerance, std::span<double> point);
@@ -104,6 +100,7 @@ class Descent {
     void resize(const Space& space, double factor);
     void recentre(const Observations& seen, TrialId trial);
 
+    Lens lens_;
     Region region_;
     Vicinity vicinity_;
     Planner planner_;

@@ -18,14 +18,32 @@ constexpr unsigned number_shift = 32;
 constexpr std::array hop_lengths{0.3, 0.12, 0.048, 0.016, 0.005};
 constexpr Ticket poll_ticket = hop_lengths.size();
 constexpr Ticket check_ticket = poll_ticket + 1;
+constexpr std::uint64_t guesses_per_hop = 6;
 
 /// The reach at which a beaten descent ends, and at which any does.
 constexpr double rough_tolerance = 1e-3;
 constexpr double fine_tolerance = 1e-9;
 
+/// Below this stride a descent has found its basin.
+constexpr double closing_stride = 0.01;
+
 /// A descent is beaten if it would need this many steps at its present pace to overtake the best.
 constexpr double patience = 20;
 constexpr std::ptrdiff_t most_beaten = 10;
+
+/// Within so many steps a descent has learnt little that a new one would lack.
+constexpr std::uint32_t first_steps = 3;
+
+/// The least reach of a descent, as a share of the scale at which the outputs jitter.
+constexpr double jitter_reach = 0.7;
+
+bool differ_in_a_discrete_axis(const Observations& seen, TrialId first, TrialId second) {
+    for (std::size_t j = 0; j < seen.space().dimension(); ++j) {
+        if (seen.space().axis(j).discrete() && seen.point(first)[j] != seen.point(second)[j])
+            return true;
+    }
+    return false;
+}
 
 }  // namespace
 
@@ -39,16 +57,24 @@ void Descents::follow(TrialId trial, double radius) {
     const auto holds = [&](const Running& each) { return each.descent.best() == trial; };
     if (std::ranges::any_of(running_, holds) || std::ranges::count(optima_.ends(), trial) > 0)
         return;
-    start(Descent(*seen_, trial, radius), false);
+    // One that has been overtaken from close by would only find the same again.
+    std::erase_if(running_, [&](const Running& each) {
+        const Descent& descent = each.descent;
+        return !every_root_ && !descent.waiting() && seen_->beats(trial, descent.best()) &&
+               optima_.near(trial, descent.best(), descent.reach(seen_->space())) &&
+               descent.steps() <= first_steps;
+    });
+    start(trial, radius, false);
 }
 
-void Descents::resume_at(TrialId trial, double radius) {
-    Descent descent(*seen_, trial, radius);
-    descent.look_around(*seen_);
-    start(std::move(descent), false);
+void Descents::borrow(Surrogates& surrogates) {
+    const TrialId best = seen_->best();
+    surrogates.catch_up({&best, 1});
+    lens_ = Lens(*seen_, surrogates);
+    jitter_ = jitter_reach * jitter_scale(*seen_, surrogates);
 }
 
-void Descents::start(Descent descent, bool speculative) {
+Descent& Descents::start(TrialId trial, double radius, bool speculative, Descent::Axes axes) {
     // The beaten wait long for their turns, so only the best of them are kept.
     auto worst = running_.end();
     std::ptrdiff_t beaten = 0;
@@ -59,8 +85,10 @@ void Descents::start(Descent descent, bool speculative) {
         }
     }
     if (beaten > most_beaten) running_.erase(worst);
-    start_points_->add_spent(descent.best());
-    running_.push_back({++started_, speculative, std::move(descent)});
+    start_points_->add_spent(trial);
+    running_.push_back(
+        {++started_, speculative, axes, Descent(*seen_, trial, radius, axes, lens_)});
+    return running_.back().descent;
 }
 
 std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) {
@@ -75,21 +103,21 @@ std::optional<Ticket> Descents::ask(Prospect prospect, std::span<double> point) 
     for (;;) {
         if (const auto ticket = ask_running(prospect, false, point)) return ticket;
         if (prospect == Prospect::hopeful && !polls_.empty()) return take(polls_, poll_ticket);
-        if (speculative && ++guesses_ % guesses_per_hop() == 0) return hop_away(point);
+        if (speculative && ++guesses_ % guesses_per_hop == 0) return hop_away(point);
         std::optional<TrialId> first;
         if (prospect == Prospect::hopeful) first = start_points_->next();
         if (speculative) first = start_points_->runner_up();
         // Several points for one descent are worth less than one each for several.
         if (!first) return ask_running(prospect, true, point);
-        start(Descent(*seen_, *first, start_points_->radius_at(*first)), speculative);
+        start(*first, start_points_->radius_at(*first), speculative);
     }
 }
 
-/// From the best trial or, where every root counts, from each end in turn: it may have a twin.
+/// From each end in turn, for it may have a twin. Until there is one, from the best trial.
 Ticket Descents::hop_away(std::span<double> point) const {
-    const std::uint64_t number = guesses_ / guesses_per_hop();
+    const std::uint64_t number = guesses_ / guesses_per_hop;
     const auto& ends = optima_.ends();
-    const bool twins = every_root_ && !ends.empty();
+    const bool twins = !ends.empty();
     const TrialId from = twins ? ends[number / 3 % ends.size()] : seen_->best();
     const Ticket kind = (number % 3) + (twins ? 2 : 0);
     hop(seen_->space(), seen_->point(from), hop_lengths[kind], guesses_, point);
@@ -108,13 +136,15 @@ std::optional<Ticket> Descents::ask_running(Prospect prospect, bool waiting,
                              [](const auto& entry) { return entry.first; });
     for (const auto& [best, number] : order) {
         const auto running = std::ranges::find(running_, number, &Running::number);
+        if (running == running_.end()) continue;  // it has made room for a new one
         double tolerance = fine_tolerance;
         if (prospect == Prospect::beaten && arrived(running->descent)) {
             // A small region is no sign of an optimum while the steps still fail, or go to its
             // edge.
             tolerance = running->descent.calm() ? rough_tolerance : 1e-3 * rough_tolerance;
         }
-        const auto [kind, ticket] = running->descent.ask(*seen_, tolerance, point);
+        const auto [kind, ticket, repeat] =
+            running->descent.ask(*seen_, std::max(tolerance, jitter_), point);
         if (kind == Proposal::point) return (Ticket{number} << number_shift) | ticket;
         if (kind != Proposal::wait) finish(running);
     }
@@ -126,10 +156,10 @@ void Descents::tell(Ticket ticket, TrialId trial) {
     if (ticket <= poll_ticket) {
         if (seen_->is(Observations::failed, trial)) return;
         if (ticket < poll_ticket) {
-            start(Descent(*seen_, trial, 0.3 * hop_lengths[ticket]), true);
+            start(trial, 0.3 * hop_lengths[ticket], true);
         } else if (std::isinf(seen_->space().size())) {
             // A discrete neighbour is judged after the continuous parameters have adapted to it.
-            start(Descent(*seen_, trial, 0.1, Descent::Axes::continuous), false);
+            start(trial, 0.1, false, Descent::Axes::continuous);
         }
         return;
     }
@@ -158,6 +188,8 @@ double Descents::leading_stride() const {
     }
     return 0;
 }
+
+bool Descents::moving() const { return leading_stride() > closing_stride; }
 
 std::vector<TrialId> Descents::optima() const {
     Optima found = optima_;
@@ -199,7 +231,7 @@ bool Descents::joins_another(const Descent& descent) const {
         return seen_->beats(other, descent.best()) && !undercuts;
     };
     const auto best_of = [](const Running& each) { return each.descent.best(); };
-    return std::ranges::any_of(optima_.ends(), joins) ||
+    return joins(seen_->best()) || std::ranges::any_of(optima_.ends(), joins) ||
            std::ranges::any_of(running_, joins, best_of);
 }
 
@@ -215,7 +247,11 @@ bool Descents::marks_an_optimum(const Descent& descent) const {
 void Descents::finish(Iterator running) {
     const TrialId end = running->descent.best();
     const bool counts = marks_an_optimum(running->descent);
+    // One may step to a whole number at which no design is feasible, and never come back.
+    const bool strayed = end == seen_->best() && running->axes == Descent::Axes::ordered &&
+                         differ_in_a_discrete_axis(*seen_, end, running->descent.centre());
     running_.erase(running);
+    if (strayed) start(end, closing_stride, false, Descent::Axes::continuous);
     start_points_->add_spent(end);
     if (counts) optima_.record(end);
     poll_if_best(end);

@@ -29,8 +29,9 @@ class Descents {
     /// Starts a descent at this trial, unless one holds it or has ended there.
     void follow(TrialId trial, double radius);
 
-    /// The same among stored trials, which serve its first surrogates.
-    void resume_at(TrialId trial, double radius);
+    /// Has new descents look through the surrogates' warps, and all end at the scale of their
+    /// jitter.
+    void borrow(Surrogates& surrogates);
 
     /// A point for the best descent of this prospect, or for a new one. Tickets have 60 bits.
     std::optional<Ticket> ask(Prospect prospect, std::span<double> point);
@@ -39,28 +40,36 @@ class Descents {
     /// The stride of the descent that holds the best trial; 0 if it has ended.
     double leading_stride() const;
 
+    /// Whether that descent has yet to find its basin. Other work around the best trial waits.
+    bool moving() const;
+
+    double jitter() const { return jitter_; }
+    bool every_root() const { return every_root_; }
+
     /// The local optima that descents have reached or all but reached, the best first. With
     /// `every_root`, all their distinct ends.
     std::vector<TrialId> optima() const;
 
     void transfer(Snapshot& snapshot) {
-        snapshot(running_, polled_, polls_, checks_, optima_, started_, guesses_);
+        snapshot.expect(every_root_);
+        snapshot(running_, polled_, polls_, checks_, optima_, started_, guesses_, lens_, jitter_);
     }
 
   private:
     struct Running {
         std::uint32_t number = 0;
         bool speculative = false;
+        Descent::Axes axes = Descent::Axes::ordered;
         Descent descent;
 
-        void transfer(Snapshot& snapshot) { snapshot(number, speculative, descent); }
+        void transfer(Snapshot& snapshot) { snapshot(number, speculative, axes, descent); }
     };
     using Iterator = std::vector<Running>::iterator;
     using Points = std::vector<std::vector<double>>;
 
-    void start(Descent descent, bool speculative);
+    Descent& start(TrialId trial, double radius, bool speculative,
+                   Descent::Axes axes = Descent::Axes::ordered);
     std::optional<Ticket> ask_running(Prospect prospect, bool waiting, std::span<double> point);
-    unsigned guesses_per_hop() const { return every_root_ ? 6 : 2; }
     Ticket hop_away(std::span<double> point) const;
     Prospect prospect_of(const Running& running) const;
     bool joins_another(const Descent& descent) const;
@@ -79,6 +88,8 @@ class Descents {
     Points checks_;  // those of a lesser end, which show whether it is an optimum
     std::uint32_t started_ = 0;
     std::uint64_t guesses_ = 0;
+    Lens lens_;
+    double jitter_ = 0;
 };
 
 }  // namespace evolvent

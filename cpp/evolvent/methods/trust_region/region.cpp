@@ -14,8 +14,8 @@ constexpr double most_elongated = 1e5;
 }  // namespace
 
 Region::Region(const Space& space, std::span<const double> centre, std::vector<std::size_t> moving,
-               double radius)
-    : centre_(centre.begin(), centre.end()), moving_(std::move(moving)) {
+               double radius, InputWarp warp)
+    : warp_(std::move(warp)), centre_(centre.begin(), centre.end()), moving_(std::move(moving)) {
     Vector radii(std::ssize(moving_));
     for (Index i = 0; i < radii.size(); ++i) radii[i] = radius * space.axis(moving_[i]).extent();
     basis_ = radii.asDiagonal();
@@ -51,7 +51,8 @@ bool Region::in_plane(std::span<const double> point) const {
 void Region::localize(std::span<const double> point, Eigen::Ref<Vector> z) const {
     z.setZero();
     for (Index i = 0; i < size(); ++i) {
-        z += (point[moving_[i]] - centre_[moving_[i]]) * inverse_.col(i);
+        const std::size_t j = moving_[i];
+        z += (warp_(j, point[j]) - warp_(j, centre_[j])) * inverse_.col(i);
     }
 }
 
@@ -61,9 +62,10 @@ void Region::place(const Space& space, const Vector& z, std::span<double> point)
         const Axis& axis = space.axis(moving_[i]);
         const double close = touching * basis_.row(i).norm();
         double& coordinate = point[moving_[i]];
-        coordinate += basis_.row(i).dot(z);
+        coordinate = warp_(moving_[i], coordinate) + basis_.row(i).dot(z);
         if (coordinate < axis.lower() + close) coordinate = axis.lower();
         if (coordinate > axis.upper() - close) coordinate = axis.upper();
+        coordinate = warp_.inverse(moving_[i], coordinate);
         if (axis.discrete()) coordinate = axis.encode(axis.decode(coordinate));
     }
 }
@@ -74,8 +76,9 @@ Walls Region::walls(const Space& space) const {
         const Axis& axis = space.axis(moving_[i]);
         const double width = basis_.row(i).norm();
         // The outermost values of a discrete axis lie half a step inside its bounds.
-        const double above = axis.upper() - (axis.step() / 2) - centre_[moving_[i]];
-        const double below = centre_[moving_[i]] - axis.lower() - (axis.step() / 2);
+        const double at = warp_(moving_[i], centre_[moving_[i]]);
+        const double above = axis.upper() - (axis.step() / 2) - at;
+        const double below = at - axis.lower() - (axis.step() / 2);
         if (above < width) walls.add(basis_.row(i) / width, std::max(above, 0.0) / width);
         if (below < width) walls.add(-basis_.row(i) / width, std::max(below, 0.0) / width);
     }

@@ -7,17 +7,19 @@
 
 #include "evolvent/core/space.hpp"
 #include "evolvent/methods/trust_region/subproblem.hpp"
+#include "evolvent/surrogate/warp.hpp"
 
 namespace evolvent {
 
-/// point = centre + basis z on the moving axes. On the others it keeps the centre's coordinates.
+/// point = centre + basis z on the moving axes, after their warp. On the others it keeps the
+/// centre's coordinates.
 class Region {
   public:
     Region() = default;
 
     /// A ball whose radius is this share of the box.
     Region(const Space& space, std::span<const double> centre, std::vector<std::size_t> moving,
-           double radius);
+           double radius, InputWarp warp = {});
 
     Index size() const { return basis_.rows(); }
     const std::vector<std::size_t>& moving() const { return moving_; }
@@ -52,9 +54,10 @@ class Region {
     /// constant volume, so that in time a long valley looks round.
     void reshape(const Spectrum& stiffness, std::span<Quadratic> models);
 
-    void transfer(Snapshot& snapshot) { snapshot(centre_, moving_, basis_, inverse_); }
+    void transfer(Snapshot& snapshot) { snapshot(warp_, centre_, moving_, basis_, inverse_); }
 
   private:
+    InputWarp warp_;
     std::vector<double> centre_;
     std::vector<std::size_t> moving_;
     Matrix basis_;

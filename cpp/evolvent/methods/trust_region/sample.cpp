@@ -30,17 +30,6 @@ Index count_within(const Matrix& nearest_first, double distance) {
 
 }  // namespace
 
-Vector values_of(const Observations& seen, TrialId trial) {
-    const Statement& statement = seen.problem().statement;
-    const auto outputs = seen.problem().trials->outputs(trial);
-    const auto goals = static_cast<Index>(statement.goal_count());
-    Vector values(goals + statement.limit_count());
-    for (Index j = 0; j < values.size(); ++j) {
-        values[j] = j < goals ? statement.goal(j, outputs) : statement.excess(j - goals, outputs);
-    }
-    return values;
-}
-
 bool Sample::fence_off_failures(Walls& walls) const {
     const auto bad = failures.leftCols(count_within(failures, fence_range));
     // One failure may be an accident.
@@ -78,7 +67,8 @@ void Vicinity::add_spread(const Observations& seen, TrialId centre, double radiu
     }
 }
 
-Sample Vicinity::sample(const Observations& seen, const Region& region, TrialId centre) {
+Sample Vicinity::sample(const Observations& seen, const Region& region, TrialId centre,
+                        const Lens& lens) {
     const std::size_t wanted = sample_size(region.size());
     const std::size_t fresh = candidates_.empty() ? wanted + 1 : region.size() + 2;
     for (const Neighbour& near : seen.index().nearest(seen.point(centre), fresh)) add(near.trial);
@@ -107,10 +97,10 @@ Sample Vicinity::sample(const Observations& seen, const Region& region, TrialId 
             answered.push_back(i);
         }
     }
-    const Vector at_centre = values_of(seen, centre);
+    const Vector at_centre = lens.values_of(seen, centre);
     Matrix changes(std::ssize(answered), at_centre.size());
     for (Index i = 0; i < changes.rows(); ++i) {
-        changes.row(i) = values_of(seen, candidates_[answered[i]]) - at_centre;
+        changes.row(i) = lens.values_of(seen, candidates_[answered[i]]) - at_centre;
     }
     candidates_ = std::move(kept);
     const auto rows = Eigen::seqN(0, region.size());

@@ -4,12 +4,10 @@
 #include <vector>
 
 #include "evolvent/core/observations.hpp"
+#include "evolvent/methods/trust_region/lens.hpp"
 #include "evolvent/methods/trust_region/region.hpp"
 
 namespace evolvent {
-
-/// A trial's goals, followed by its excess over each limit.
-Vector values_of(const Observations& seen, TrialId trial);
 
 /// Columns are points in the region's coordinates, the nearest first.
 struct Sample {
@@ -32,7 +30,8 @@ class Vicinity {
     /// one line, as on a front, and then say nothing of the way off it.
     void add_spread(const Observations& seen, TrialId centre, double radius);
 
-    Sample sample(const Observations& seen, const Region& region, TrialId centre);
+    Sample sample(const Observations& seen, const Region& region, TrialId centre,
+                  const Lens& lens = {});
 
     void transfer(Snapshot& snapshot) { snapshot(candidates_); }
 

@@ -99,7 +99,8 @@ TrustRegionSettings::TrustRegionSettings(double first_radius) : radius(first_rad
     require(radius > 0 && radius <= 1, "the radius must be from 0 to 1");
 }
 
-std::unique_ptr<Method> TrustRegionSettings::make(const Problem& problem) const {
+std::unique_ptr<Method> TrustRegionSettings::make(const Problem& problem,
+                                                  Surrogates& /*surrogates*/) const {
     return std::make_unique<TrustRegion>(problem, radius);
 }
 

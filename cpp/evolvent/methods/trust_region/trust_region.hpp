@@ -13,7 +13,7 @@ struct TrustRegionSettings final : MethodSettings {
     /// Throws std::invalid_argument unless 0 < first_radius <= 1.
     explicit TrustRegionSettings(double first_radius);
 
-    std::unique_ptr<Method> make(const Problem& problem) const override;
+    std::unique_ptr<Method> make(const Problem& problem, Surrogates& surrogates) const override;
 
     double radius;  ///< of the first region, as a share of the box
 };

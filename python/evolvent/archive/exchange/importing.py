@@ -31,15 +31,20 @@ def add_results(archive: Archive, records: Records) -> int:
 
 
 def record(archive: Archive, records: Records) -> int:
-    """Adds trials from outside, and counts the new ones. A design keeps its first result."""
+    """Adds trials from outside, and counts the new ones. A design keeps its first result.
+
+    With a noisy model it takes any count of them.
+    """
     before = len(archive.store)
     if records.numbers.any():
         records = archive.as_asked(records)
     places = _known(archive, records)
-    archive.add(records if (places < 0).all() else records.where(places < 0))
+    noisy = archive.store.noisy
+    archive.add(records if (places < 0).all() else records.where(places < 0), repeats=noisy)
     if answered := set(records.numbers[records.stale].tolist()) - {0}:
         archive.set_pending([each for each in archive.pending() if each.number not in answered])
-    places = np.where(places < 0, archive.store.find(records.x), places)
+    if not noisy:
+        places = np.where(places < 0, archive.store.find(records.x), places)
     compared = (places >= 0) & ~records.stale
     stored = archive.since(first := int(places[compared].min(initial=before)))
     rows, given = places[compared] - first, records.outputs[compared]
@@ -64,7 +69,8 @@ def _known(archive: Archive, records: Records) -> NDArray[np.int64]:
     if records.numbers.any():
         finished = {number: place for place, number in enumerate(store.numbers().tolist())}
         return np.array([finished.get(number, -1) for number in records.numbers.tolist()])
-    if store.uniform and not records.stale.any() and np.isfinite(records.outputs).all():
+    plain = not (store.noisy or records.stale.any()) and np.isfinite(records.outputs).all()
+    if store.uniform and plain:
         return places
     stored = {row: place for place, row in enumerate(_rows(archive.since(0)))}
     waiting = {each.x for each in archive.pending()}

@@ -25,7 +25,7 @@ from evolvent.statement.stop import Stop
 from evolvent.support import checks
 
 _MODEL_SETTINGS = {
-    kind: (*(key for key in keys if key != kind), "depends_on", "on_error")
+    kind: (*(key for key in keys if key != kind), "depends_on", "noisy", "on_error")
     for kind, keys in MODELS.items()
 }
 _PATHS = ("templates", "files", "stdin", "folder", "depends_on")

@@ -96,16 +96,16 @@ def _problem(
     units = document.get("units", {})
     check_keys(units, dict.fromkeys([*outline.outputs, *parameters], (str,)), "in [units]")
 
-    source = None
+    source, noisy = None, described.get("noisy", False)
     if load and "function" in described:
         function, source = load_function(described["function"], path.parent)
         named, jit = described.get("named", False), described.get("jit")
-        model = Model(function, parameters, outputs, named=named, jit=jit)
+        model = Model(function, parameters, outputs, named=named, jit=jit, noisy=noisy)
         model._file_digests = file_digests(source)
     elif load and "command" in described:
         model = _command(described, parameters, path)
     else:
-        model = Model(None, parameters, outline.outputs)
+        model = Model(None, parameters, outline.outputs, noisy=noisy)
     if load:
         model._depends_on = dependencies(described.get("depends_on"), path.parent.resolve())
         model._study_paths.add(path.resolve())
@@ -126,7 +126,7 @@ def _problem(
 
 
 def _command(table: Mapping[str, Any], parameters: Mapping[str, Parameter], path: Path) -> Command:
-    settings = {key: table[key] for key in (*MODELS["command"], "outputs") if key in table}
+    settings = {key: table[key] for key in (*MODELS["command"], "outputs", "noisy") if key in table}
     settings.setdefault("folder", f"{path.stem}.trials")
     # TOML has no None.
     if settings.get("max_failures") == math.inf:

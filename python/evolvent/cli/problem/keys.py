@@ -44,6 +44,7 @@ _TABLES: dict[str, dict[str, tuple[type, ...]]] = {
         **MODELS["command"],
         "outputs": (*_TEXTS, dict),
         "depends_on": _TEXTS,
+        "noisy": (bool,),
         "on_error": (str,),
         "draw": (str,),
         "gradient": (str,),

@@ -1,7 +1,7 @@
 """The results that list many designs: a front, and the sweep of a limit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ class Designs:
     solver_time: float
     stale: bool
     guides: int
+    stderr: dict[str, Floats] = field(default_factory=dict, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -43,7 +44,8 @@ class Designs:
         own = {_free(name, taken): column for name, column in self._leading_columns().items()}
         outputs = {_free(name, set(self.parameters)): each for name, each in self.outputs.items()}
         stale = {_free("stale", taken): ["yes" if self.stale else "no"] * len(self)}
-        return {**own, **self.parameters, **outputs, **stale}
+        errors = {_free(f"{name}_stderr", taken): each for name, each in self.stderr.items()}
+        return {**own, **self.parameters, **outputs, **stale, **errors}
 
     def export(self, path: AnyPath) -> None:
         """Writes the table as CSV, or as TSV if the name ends in .tsv."""
@@ -84,6 +86,8 @@ class Front(Designs):
         As in a `Result`.
     stale, guides
         The same.
+    stderr
+        For a noisy model, whose outputs are means, their standard errors. Else it is empty.
     """
 
     goals: tuple[str, ...]
@@ -123,6 +127,8 @@ class LimitSweep(Designs):
         As in a `Result`.
     stale, guides
         The same.
+    stderr
+        For a noisy model, whose outputs are means, their standard errors. Else it is empty.
     """
 
     limit: str

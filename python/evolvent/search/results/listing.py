@@ -10,6 +10,7 @@ from evolvent.execution.search import Search
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.report import Account, message, no_design
 from evolvent.statement.dominance import beyond, hypervolume
+from evolvent.statement.means import measured
 from evolvent.statement.ordering import Places, best_for_each_limit, stored_front
 from evolvent.support.formatting import counted
 
@@ -18,7 +19,7 @@ def front_of(
     archive: Archive, search: Search, account: Account, reference: tuple[float, ...] | None = None
 ) -> Front:
     statement = search.statement
-    places = stored_front(archive.model, search.store, statement)
+    places = stored_front(archive.model, search.judged, statement)
     finding = f"{counted(len(places), 'efficient design')} found."
     fields = _designs(archive, search, account, places, finding)
     values = np.column_stack([fields["outputs"][goal] for goal in statement.goals])
@@ -39,7 +40,7 @@ def front_of(
 def limit_sweep_of(archive: Archive, search: Search, account: Account) -> LimitSweep:
     statement, varied = search.statement, search.statement.varied
     assert varied is not None
-    places = best_for_each_limit(archive.model, search.store, statement)
+    places = best_for_each_limit(archive.model, search.judged, statement)
     values, met = np.array(varied.values), int((places >= 0).sum())
     extreme = "Highest" if statement.maximize else "Lowest"
     share = f"{met} of " * (met < len(values)) + counted(len(values), "value")
@@ -76,13 +77,15 @@ def _designs(
         parameters = {
             name: rows(np.array(column, dtype=object), None) for name, column in parameters.items()
         }
-    outputs = rows(store.outputs()[places[found]], np.nan)
-    if not found.any() and not search.run.feasible:
+    means = measured(archive.model, store, search.statement, places[found])
+    outputs, errors = (rows(each, np.nan) for each in means)
+    if not found.any() and not search.feasible:
         finding = no_design(search, account)
     return {
         "x": rows(x, np.nan),
         "parameters": parameters,
         "outputs": dict(zip(archive.model.outputs, outputs.T, strict=True)),
+        "stderr": dict(zip(archive.model.outputs, errors.T, strict=True)) if store.noisy else {},
         "numbers": rows(store.numbers()[places[found]], 0),
         "limits": [limit.text for limit in search.statement.limits],
         "method": search.method.name,

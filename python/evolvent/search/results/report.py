@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from evolvent.execution.search import Search
 from evolvent.model.outputs import have_failed
 from evolvent.search.results.result import Result
+from evolvent.statement.means import measured, readings
 from evolvent.statement.ordering import by_priority, stored_front
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.stop import TRIALS_PER_PARAMETER, Stop
-from evolvent.support.formatting import STALE, counted, headline
+from evolvent.support.formatting import STALE, counted, headline, with_error
 
 # A limit is active if a move by this share of the box could break it.
 ACTIVE_REACH = 0.005
@@ -37,12 +38,13 @@ class Account:
 
 def best_so_far(search: Search) -> Result:
     if search.statement.kind == "front":
-        places = stored_front(search.model, search.store, search.statement)
-        values = search.store.outputs()[places][:, search.statement.columns]
+        places = stored_front(search.model, search.judged, search.statement)
+        means = measured(search.model, search.store, search.statement, places)[0]
+        values = means[:, search.statement.columns]
         result = Result(x=search.store.x()[places], fun=values)
     else:
         result = _design(search, *search.best())
-    result.update(feasible=search.run.feasible, nfev=search.run.new_trials)
+    result.update(feasible=search.feasible, nfev=search.run.new_trials)
     return result
 
 
@@ -65,6 +67,9 @@ def report(search: Search, account: Account) -> Result:
         success=usable,
         status=0 if usable else 1,
         stale=account.stale,
+        stderr=search.measurements(search.best_place())[1],
+        readings=readings(search.store, result.x) if search.store.noisy else 1,
+        noisy=search.store.noisy,
         stop_reason=account.stop_reason,
         method=search.method.name,
         goal=search.statement.goal,
@@ -93,7 +98,7 @@ def _trade(search: Search, outputs: dict[str, float]) -> dict[str, Any]:
         return {}
     goals = {goal: outputs[goal] for goal in statement.goals}
     if statement.kind == "priorities":
-        limits = by_priority(search.model, search.store, statement)[1]
+        limits = by_priority(search.model, search.judged, statement)[1]
         return {"goals": goals, "conceded": [limit.text for limit in limits]}
     if search.best_place() is None:
         return {"goal": "convolution", "goals": goals, "scale": {}}
@@ -107,7 +112,10 @@ def _trade(search: Search, outputs: dict[str, float]) -> dict[str, Any]:
 
 
 def _optima(search: Search) -> list[Result]:
-    return [_design(search, *search.trial(number)) for number in search.run.optima]
+    places = search.run.optima
+    if search.store.noisy:  # the ends of descents are lucky readings
+        places = [place for place in [search.best_place()] if place is not None and search.feasible]
+    return [_design(search, *search.trial(place)) for place in places]
 
 
 def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[str]:
@@ -137,10 +145,14 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
 
 def _finding(search: Search, result: Result) -> str:
     within = ", within all limits" if result.limits else ""
+    within += " with 95% confidence" * bool(within and result.noisy)
     if "goals" in result:
         goals = ", ".join(f"{goal} = {value:.7g}" for goal, value in result.goals.items())
         return f"Best compromise found: {goals}{within}."
     extreme = "Highest" if search.statement.maximize else "Lowest"
+    if result.noisy:
+        mean = with_error(result.fun, result.stderr[result.goal])
+        return f"{extreme} mean {result.goal} found: {mean}{within}."
     return f"{extreme} {result.goal} found: {result.fun:.7g}{within}."
 
 
@@ -148,6 +160,8 @@ def no_design(search: Search, account: Account) -> str:
     """Why there is no feasible one."""
     if broken := search.statement.broken_by(search.best()[1]):
         return f"No trial met all limits; the nearest breaks {', '.join(broken)}."
+    if search.store.noisy and search.best_place() is not None:
+        return "No design is known to meet all limits in the mean with 95% confidence."
     if search.run.usable_trials == 0:
         lacking = np.isnan(search.store.outputs()[:, search.statement.needs]).all(axis=0)
         if len(search.store) and lacking.any():

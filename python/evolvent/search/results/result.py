@@ -10,6 +10,7 @@ from evolvent.support.formatting import (
     duration,
     headed,
     labelled_rows,
+    measured_outputs,
     trials_in_words,
     wrapped,
 )
@@ -32,8 +33,11 @@ class Result(_Fields):
         least violating design, and NaN if all trials failed.
     parameters, outputs
         That design and its outputs, by name.
+    noisy, readings, stderr
+        For a noisy model, the outputs are the means of so many trials at that design, and `stderr`
+        has their standard errors by name. Else those are 0.
     feasible
-        Whether it meets all limits.
+        Whether it meets all limits: for a noisy model in the mean, with 95% confidence.
     success, status
         Whether it is usable: feasible, and the search has not diverged. `status` is then 0, else 1.
     stale
@@ -83,7 +87,8 @@ class Result(_Fields):
                 ("yes" if self.success else "no") + ", but stale" * (self.stale and self.success)
             ],
             "parameters": assignments(self.parameters),
-            "outputs": assignments(self.outputs),
+            "outputs": measured_outputs(self.outputs, self.stderr),
+            "readings": [f"{self.readings:,} at this design"] * self.noisy,
             "limits": limits or ["none active"] * bool(self.limits and self.feasible),
             "conceded": wrapped(self.get("conceded", ())),
             "scale": [

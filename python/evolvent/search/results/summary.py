@@ -8,6 +8,7 @@ import numpy as np
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange.document import outline_of
 from evolvent.model.parameters import space_of
+from evolvent.statement.means import judged, measured
 from evolvent.statement.ordering import best_stored, stored_front
 from evolvent.statement.statement import Statement, read_statement
 from evolvent.support.formatting import (
@@ -18,6 +19,7 @@ from evolvent.support.formatting import (
     headed,
     headline,
     labelled_rows,
+    measured_outputs,
     wrapped,
 )
 
@@ -50,7 +52,7 @@ def _front(archive: Archive, statement: Statement) -> dict[str, Any] | None:
     if statement.kind != "front":
         return None
     places = stored_front(archive.model, store := archive.for_answers(statement), statement)
-    values = archive.store.outputs()[places][:, statement.columns]
+    values = measured(archive.model, store, statement, places)[0][:, statement.columns]
     ranges = {
         goal: [min(each), max(each)]
         for goal, each in zip(statement.goals, values.T.tolist(), strict=True)
@@ -63,14 +65,18 @@ def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
     model, store = archive.model, archive.for_answers(statement)
     if statement.kind in ("front", "limit sweep"):
         return None
-    if (place := best_stored(model, store, statement, archive.last_scale(statement))) is None:
+    judged_store = judged(model, store, statement)
+    if (place := best_stored(model, judged_store, statement, archive.last_scale(statement))) is None:
         return None
-    outputs = dict(zip(model.outputs, store.outputs(place, place + 1)[0].tolist(), strict=True))
+    means = measured(model, store, statement, np.array([place]))
+    outputs, errors = (dict(zip(model.outputs, row.tolist(), strict=True)) for [row] in means)
+    expected = judged_store.outputs(place, place + 1)[0].tolist()
     return {
         "number": int(store.numbers()[place]),
         "parameters": archive.by_name(store.x(place, place + 1)[0]),
         "outputs": outputs,
-        "broken_limits": statement.broken_by(outputs),
+        "stderr": errors,
+        "broken_limits": statement.broken_by(dict(zip(model.outputs, expected, strict=True))),
         "stale": store is not archive.store,
     }
 
@@ -102,7 +108,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
         lines += labelled_rows(
             {
                 "parameters": assignments(best["parameters"]),
-                "outputs": assignments(best["outputs"]),
+                "outputs": measured_outputs(best["outputs"], best["stderr"]),
                 "limits": headed("broken: ", best["broken_limits"]),
             }
         )

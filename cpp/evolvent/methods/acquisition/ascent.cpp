@@ -1,0 +1,223 @@
+#include "evolvent/methods/acquisition/ascent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace evolvent {
+namespace {
+
+constexpr int most_steps = 25;
+constexpr int most_newton_steps = 12;
+constexpr double first_radius = 0.1;
+
+/// A rise of the logarithm by less is not worth another step.
+constexpr double slight_rise = 0.01;
+
+/// The factors' margins as linear functions of a step, in warped coordinates.
+struct Tangent {
+    Vector deviations;
+    Vector log_deviations;
+    Matrix gradients;  // a column for each factor
+    Matrix log_gradients;
+};
+
+/// The acquisition after a step, and its derivatives by each margin.
+struct Height {
+    double value = 0;
+    Vector slopes;
+    Vector log_slopes;
+    Vector bends;
+
+    Vector gradient(const Tangent& tangent) const {
+        return tangent.gradients * slopes + tangent.log_gradients * log_slopes;
+    }
+};
+
+class Ascent {
+  public:
+    /// Between these bounds, in warped coordinates.
+    Ascent(const Acquisition& acquisition, Vector lower, Vector upper)
+        : acquisition_(&acquisition), lower_(std::move(lower)), upper_(std::move(upper)) {}
+
+    void run(Vector& at);
+
+  private:
+    Tangent tangent_at(const Vector& at) const;
+    Height height(const Tangent& tangent, const Vector& step) const;
+    double plan(const Tangent& tangent, const Vector& at, Vector& step) const;
+    void learn_curvature(const Vector& step, Vector change);
+
+    const Acquisition* acquisition_;
+    Vector lower_;
+    Vector upper_;
+    double radius_ = first_radius;
+    Matrix curvature_;  // what the tangents leave out, by BFGS
+};
+
+Tangent Ascent::tangent_at(const Vector& at) const {
+    const InputWarp& warp = acquisition_->input_warp();
+    Vector point(at.size());
+    Vector stretch(at.size());
+    for (Index j = 0; j < at.size(); ++j) {
+        point[j] = warp.inverse(j, at[j]);
+        stretch[j] = lower_[j] < upper_[j] ? 1 / warp.slope(j, point[j]) : 0;
+    }
+    const auto count = static_cast<Index>(acquisition_->size());
+    Tangent tangent{Vector(count), Vector(count), Matrix(at.size(), count),
+                    Matrix(at.size(), count)};
+    for (Index i = 0; i < count; ++i) {
+        const auto margin = acquisition_->margin(i, as_span(point), true);
+        tangent.deviations[i] = margin.deviations;
+        tangent.log_deviations[i] = margin.log_deviation;
+        tangent.gradients.col(i) = margin.gradient.cwiseProduct(stretch);
+        tangent.log_gradients.col(i) = margin.log_gradient.cwiseProduct(stretch);
+    }
+    return tangent;
+}
+
+Height Ascent::height(const Tangent& tangent, const Vector& step) const {
+    const Index count = tangent.deviations.size();
+    Height height{0, Vector(count), Vector(count), Vector(count)};
+    for (Index i = 0; i < count; ++i) {
+        const auto [worth, log_slope] =
+            acquisition_->worth(i, tangent.deviations[i] + tangent.gradients.col(i).dot(step),
+                                tangent.log_deviations[i] + tangent.log_gradients.col(i).dot(step));
+        height.value += worth.value;
+        height.slopes[i] = worth.slope;
+        height.bends[i] = worth.bend;
+        height.log_slopes[i] = log_slope;
+    }
+    return height;
+}
+
+/// The best step on the tangents, by projected Newton steps. Returns the value that it promises.
+double Ascent::plan(const Tangent& tangent, const Vector& at, Vector& step) const {
+    const Vector lower = (lower_ - at).cwiseMax(-radius_);
+    const Vector upper = (upper_ - at).cwiseMin(radius_);
+    Height here = height(tangent, step);
+    here.value -= step.dot(curvature_ * step) / 2;
+    for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+        Vector gradient = here.gradient(tangent) - curvature_ * step;
+        const Matrix weighted = tangent.gradients * here.bends.asDiagonal();
+        const Matrix hessian = curvature_ + weighted.lazyProduct(tangent.gradients.transpose());
+        // A coordinate on a bound is held if the gradient, or then Newton's step, points outward.
+        Vector direction = gradient;
+        Matrix reduced = hessian;
+        for (int round = 0; round < 4; ++round) {
+            bool held = round == 0;
+            for (Index j = 0; j < step.size(); ++j) {
+                const bool out = direction[j] > 0 ? step[j] >= upper[j] : step[j] <= lower[j];
+                if (!out || direction[j] == 0) continue;
+                reduced.row(j).setZero();
+                reduced.col(j).setZero();
+                reduced(j, j) = 1;
+                gradient[j] = 0;
+                held = true;
+            }
+            if (!held) break;
+            Matrix factor = reduced;
+            factor.diagonal() *= 1 + 1e-10;
+            if (!factorize(factor)) return here.value;
+            direction = gradient;
+            solve_both(factor, direction);
+        }
+        if (!(gradient.dot(direction) > slight_rise / 4)) break;
+        bool rose = false;
+        double length = std::min(1.0, 2 * radius_ / direction.lpNorm<Eigen::Infinity>());
+        for (int tries = 0; tries < 10 && !rose; ++tries, length *= 0.3) {
+            Vector next = (step + length * direction).cwiseMax(lower).cwiseMin(upper);
+            Height there = height(tangent, next);
+            there.value -= next.dot(curvature_ * next) / 2;
+            rose = there.value > here.value;
+            if (!rose) continue;
+            step = std::move(next);
+            here = std::move(there);
+        }
+        if (!rose) break;
+    }
+    return here.value;
+}
+
+/// Powell's damped update, after a scaling, since the slopes may fall by many powers of ten.
+void Ascent::learn_curvature(const Vector& step, Vector change) {
+    Vector expected = curvature_ * step;
+    const double scaling = std::clamp(step.dot(change) / step.dot(expected), 0.3, 1.0);
+    if (!std::isfinite(scaling) || !change.allFinite()) return;
+    curvature_ *= scaling;
+    expected *= scaling;
+    const double was = step.dot(expected);
+    if (const double is = step.dot(change); is < 0.2 * was) {
+        change = expected + 0.8 * was / (was - is) * (change - expected);
+    }
+    curvature_ +=
+        change * change.transpose() / step.dot(change) - expected * expected.transpose() / was;
+}
+
+void Ascent::run(Vector& at) {
+    const Vector none = Vector::Zero(at.size());
+    Tangent tangent = tangent_at(at);
+    Height here = height(tangent, none);
+    const double steepness = here.gradient(tangent).norm();
+    if (!std::isnormal(steepness)) return;
+    curvature_ = std::min(steepness / radius_, 1e4) * Matrix::Identity(at.size(), at.size());
+    for (int steps = 0; steps < most_steps; ++steps) {
+        Vector step = none;
+        const double promise = plan(tangent, at, step) - here.value;
+        if (!(promise > slight_rise)) break;
+        Tangent next = tangent_at(at + step);
+        Height there = height(next, none);
+        const Height planned = height(tangent, step);
+        learn_curvature(step, planned.gradient(tangent) - planned.gradient(next));
+        if (there.value < here.value && acquisition_->size() > 1) {
+            // A curved limit has bent away from the step: plan again with the errors that were
+            // seen.
+            Tangent corrected = tangent;
+            corrected.deviations = next.deviations - tangent.gradients.transpose() * step;
+            plan(corrected, at, step);
+            next = tangent_at(at + step);
+            there = height(next, none);
+        }
+        const double length = step.lpNorm<Eigen::Infinity>();
+        if (!(there.value > here.value)) {
+            radius_ = length / 3;
+            continue;
+        }
+        if (there.value - here.value > promise / 2) radius_ = std::max(radius_, 2 * length);
+        at = (at + step).cwiseMax(lower_).cwiseMin(upper_);
+        tangent = std::move(next);
+        here = std::move(there);
+    }
+}
+
+}  // namespace
+
+double ascend(const Acquisition& acquisition, Vector& point, const Box& box) {
+    const Space& space = acquisition.space();
+    const InputWarp& warp = acquisition.input_warp();
+    Vector at(point.size());
+    Vector lower(point.size());
+    Vector upper(point.size());
+    for (Index j = 0; j < at.size(); ++j) {
+        const Axis& axis = space.axis(j);
+        lower[j] = upper[j] = at[j] = warp(j, point[j]);
+        if (!axis.ordered()) continue;
+        lower[j] = std::min(warp(j, box.lower(j)), at[j]);
+        upper[j] = std::max(warp(j, box.upper(j)), at[j]);
+    }
+    for (bool rounded = true; rounded;) {
+        Ascent(acquisition, lower, upper).run(at);
+        rounded = false;
+        for (Index j = 0; j < at.size(); ++j) {
+            const Axis& axis = space.axis(j);
+            point[j] = warp.inverse(j, at[j]);
+            if (!axis.discrete()) continue;
+            point[j] = axis.encode(axis.decode(point[j]));
+            rounded = rounded || lower[j] < upper[j];
+            lower[j] = upper[j] = at[j] = warp(j, point[j]);
+        }
+    }
+    return acquisition(as_span(point));
+}
+
+}  // namespace evolvent

@@ -1,0 +1,41 @@
+"""How the trials of a noisy model are ordered, and what is reported of them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent import _core
+from evolvent.model.model import Model
+from evolvent.model.parameters import space_of
+from evolvent.statement.limits import one_sided
+from evolvent.statement.statement import Statement
+from evolvent.support.arrays import Floats
+
+
+def judged(model: Model, store: _core.Trials, statement: Statement) -> _core.Trials:
+    """The store or, for a noisy model, a copy with what each design is expected to give.
+
+    There a limited output is the worst that its mean may be, with 95% confidence.
+    """
+    if not store.noisy:
+        return store
+    if varied := statement.varied:
+        side = one_sided(varied.output, varied.sign, varied.values[0])
+        statement = replace(statement, limits=(*statement.limits, side))
+    return _core.judged(space_of(model.parameters), statement.core(), store)
+
+
+def measured(
+    model: Model, store: _core.Trials, statement: Statement, places: NDArray[np.intp]
+) -> tuple[Floats, Floats]:
+    """The mean outputs at these trials' designs, and their standard errors: 0 without noise."""
+    if store.noisy:
+        return _core.measured(space_of(model.parameters), statement.core(), store, places.tolist())
+    rows = store.outputs()[places] if len(places) != 1 else store.outputs(*places, *places + 1)
+    return rows, np.where(np.isfinite(rows), 0.0, np.nan)
+
+
+def readings(store: _core.Trials, x: Floats) -> int:
+    """How many trials of the present model have given outputs at this design."""
+    return int(((store.x() == x).all(axis=1) & ~store.stale() & ~store.failed()).sum())
