@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -34,7 +34,7 @@ class Sweep:
         it, or if the sweep stopped before it.
     nfev, reused, failed, left
         The counts of distinct points that were tried now, that were stored already, that have
-        failed, and that are still to try.
+        failed, and that are still to try. With a noisy model each repeat counts as a point.
     stop_reason
         "exhausted" when none is left, and else "max_trials" or "max_time".
     """
@@ -75,8 +75,8 @@ def try_all(
     from evolvent.execution.workers.dispatch import Dispatcher
     from evolvent.execution.workers.opening import open_pool
 
-    distinct = _distinct(x)
-    untried = distinct[archive.store.find(distinct) < 0]
+    distinct = x if archive.store.noisy else _distinct(x)
+    untried = distinct[_places(archive.store, distinct) < 0]
     request = {"design": design, "points": len(x), "checksum": zlib.crc32(x.tobytes())}
     entry = RunEntry("sweep", request, stop, dict(archive.history.sources))
     earlier = earlier_runs(archive, entry)
@@ -101,16 +101,28 @@ def try_all(
 
     # Place -1, for a point that is not stored, picks a last row of NaN.
     outputs = np.vstack([archive.store.outputs(), np.full(len(archive.model.outputs), np.nan)])
-    places = archive.store.find(distinct)
+    places = _places(archive.store, distinct)
     return Sweep(
         x,
-        outputs[archive.store.find(x)],
+        outputs[_places(archive.store, x)],
         nfev=call.made,
         reused=len(distinct) - len(untried),
         failed=int(archive.store.failed()[places[places >= 0]].sum()),
         left=len(untried) - call.made,
         stop_reason=entry.stop_reason or "interrupted",
     )
+
+
+def _places(store: _core.Trials, x: NDArray[np.float64]) -> NDArray[np.int64]:
+    """The trial that answers each point, or -1. A noisy model's answers one point at most."""
+    if not store.noisy:
+        return store.find(x)
+    whole = ~store.stale() & (store.failed() | np.isfinite(store.outputs()).all(axis=1))
+    stored: dict[tuple[float, ...], deque[int]] = defaultdict(deque)
+    for place, design in zip(np.flatnonzero(whole), store.x()[whole].tolist(), strict=True):
+        stored[tuple(design)].append(int(place))
+    left = (stored[tuple(design)] for design in x.tolist())
+    return np.array([each.popleft() if each else -1 for each in left], dtype=np.int64)
 
 
 def _distinct(x: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -136,7 +148,7 @@ class _Rows:
         return rows[: self._task_size]
 
     def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
-        self._call.archive.add(Records.of(batch))
+        self._call.archive.add(Records.of(batch), repeats=self._call.archive.store.noisy)
         self._put_back(untried)
         if batch.durations[-1] < SLOW and self._call.slow > 0:
             in_a_slice = int(SLICE / 2 / max(batch.durations.mean(), 1e-9))

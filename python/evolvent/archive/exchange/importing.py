@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -69,8 +70,9 @@ def _known(archive: Archive, records: Records) -> NDArray[np.int64]:
     if records.numbers.any():
         finished = {number: place for place, number in enumerate(store.numbers().tolist())}
         return np.array([finished.get(number, -1) for number in records.numbers.tolist()])
-    plain = not (store.noisy or records.stale.any()) and np.isfinite(records.outputs).all()
-    if store.uniform and plain:
+    if store.noisy:
+        return _copies(archive.since(0), records)
+    if store.uniform and not records.stale.any() and np.isfinite(records.outputs).all():
         return places
     stored = {row: place for place, row in enumerate(_rows(archive.since(0)))}
     waiting = {each.x for each in archive.pending()}
@@ -80,6 +82,14 @@ def _known(archive: Archive, records: Records) -> NDArray[np.int64]:
         if wanting[row] or tuple(x) not in waiting:
             places[row] = stored.get(key, -1)
     return places
+
+
+def _copies(stored: Records, records: Records) -> NDArray[np.int64]:
+    """Two readings may be equal by chance, so each stored trial stands for one row at most."""
+    places: dict[bytes, deque[int]] = defaultdict(deque)
+    for place, key in enumerate(_rows(stored)):
+        places[key].append(place)
+    return np.array([places[key].popleft() if places[key] else -1 for key in _rows(records)], int)
 
 
 def _rows(records: Records) -> Iterator[bytes]:
