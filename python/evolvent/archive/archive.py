@@ -71,6 +71,12 @@ class Archive(Contents):
             return []
         return self.history.changes_since(self._stored.history.present)
 
+    def ignores_noise(self) -> bool:
+        """Whether the file's trials are those of a noisy model, and this model is exact."""
+        if self.path is None or self.model.noisy:
+            return False
+        return len(self.store) > 0 and bool(self._stored.model.get("noisy"))
+
     @contextmanager
     def writing(self, *, brief: bool, sets_bounds: bool = True) -> Iterator[None]:
         """Takes in what others have written, shuts them out, and saves on the way out.

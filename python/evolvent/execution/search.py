@@ -9,7 +9,7 @@ from evolvent import _core
 from evolvent.execution.core_settings import core_settings
 from evolvent.execution.method import Method
 from evolvent.model.model import Model
-from evolvent.statement.means import judged, measured
+from evolvent.statement.means import counted_readings, judged, measured
 from evolvent.statement.ordering import best_stored
 from evolvent.statement.start import Start, default_start, local_axis
 from evolvent.statement.statement import Statement
@@ -86,6 +86,13 @@ class Search:
         return self._judged
 
     @property
+    def usable_trials(self) -> int:
+        """The core counts designs. Of a noisy model the repeats are used too."""
+        if not self.store.noisy:
+            return self.run.usable_trials
+        return int(counted_readings(self.model, self.store, self.statement).sum())
+
+    @property
     def feasible(self) -> bool:
         if not self.store.noisy:
             return self.run.feasible
@@ -103,7 +110,7 @@ class Search:
 
     def scale(self) -> _core.Scale:
         """On which the goals of a compromise are weighed."""
-        return self.run.scale or _core.Scale(self.space, self.statement.core(), self.store)
+        return self.run.scale or _core.Scale(self.space, self.statement.core(), self.judged)
 
     def best(self) -> tuple[NDArray[np.float64], dict[str, float]]:
         """The best trial so far. All NaN if there is none, or all have failed."""

@@ -55,7 +55,7 @@ def minimize_function(
     prepaid: list[NDArray[np.float64]] = []
     if conditions:
         (fun_size, *seen), prepaid = first_trials(
-            terms, parameters, method, x0, stop, execution.on_error
+            terms, parameters, method, x0, stop, execution.on_error, noisy=noisy
         )
         if fun_size != 1:
             raise ValueError(f"fun must return one number, not {fun_size}")
@@ -108,6 +108,8 @@ def first_trials(
     x0: Any,
     stop: Stop,
     on_error: str,
+    *,
+    noisy: bool = False,
 ) -> tuple[list[int], list[NDArray[np.float64]]]:
     """Makes a run's first trials, up to one that does not fail, to count each term's values.
 
@@ -116,7 +118,7 @@ def first_trials(
     """
     model = Model(terms, parameters, jit=False)
     settings = method._resolved(model, stop)
-    store, start = _core.Trials(len(parameters), 1), read_start(model, x0)
+    store, start = _core.Trials(len(parameters), 1, noisy=noisy), read_start(model, x0)
     search = Search(model, store, Statement(("f",), ("f",)), settings, origin=start)
     search.begin(stop, start)
     skipped = failures(on_error)

@@ -77,7 +77,7 @@ def run_search(
     evaluator = Evaluator(archive.model, execution.on_error)
     entry = request.entry("solve", archive)
     entry.stop, entry.sources = (
-        request.stop.or_default(dimension(archive.model)),
+        request.stop.or_default(dimension(archive.model), noisy=archive.model.noisy),
         dict(archive.history.sources),
     )
     earlier = earlier_runs(archive, entry)
@@ -89,7 +89,7 @@ def run_search(
     search.begin(left, request.start)
     reissue(archive, search)
     lead = Lead(archive, search, request.start) if left.max_trials != 0 else None
-    reused, guides = search.run.usable_trials, count_guides(archive.store, search.statement)
+    reused, guides = search.usable_trials, count_guides(archive.store, search.statement)
     if prepaid.failure:
         archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = TrialNote(prepaid.failure)
     with (
@@ -128,7 +128,7 @@ def run_search(
     if (store := archive.for_answers(search.statement)) is archive.store:
         return search, account
     older = Search(archive.model, store, search.statement, search.method)
-    return older, replace(account, stale=True, reused=older.run.usable_trials, guides=0)
+    return older, replace(account, stale=True, reused=older.usable_trials, guides=0)
 
 
 def open_search(archive: Archive, request: Request) -> Search:

@@ -48,6 +48,13 @@ class BaseStudy:
                 "outputs are as before, run `evolvent unchanged` or study.mark_unchanged()",
                 stacklevel=2,
             )
+        if self._archive.ignores_noise():
+            warnings.warn(
+                f"the trials in {path} are of a noisy model, and this one is not marked so. Each "
+                "design now counts by its first reading alone. To go by the means, give "
+                "noisy=True, or noisy = true in the problem file's [model], or --noisy",
+                stacklevel=2,
+            )
 
     @property
     def model(self) -> Model:
@@ -248,6 +255,7 @@ class BaseStudy:
     ) -> Sweep:
         """Tries a set of points, apart from those that are paid for already. Give one of the four.
 
+        With a noisy model, a design that is listed n times is brought to n trials.
         Other arguments are those of `solve`.
 
         Parameters

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from evolvent import _core
 from evolvent.model.model import Model
+from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import space_of
 from evolvent.statement.limits import one_sided
 from evolvent.statement.statement import Statement
-from evolvent.support.arrays import Floats
+from evolvent.support.arrays import Floats, Mask
 
 
 def judged(model: Model, store: _core.Trials, statement: Statement) -> _core.Trials:
@@ -34,6 +35,18 @@ def measured(
         return _core.measured(space_of(model.parameters), statement.core(), store, places.tolist())
     rows = store.outputs()[places] if len(places) != 1 else store.outputs(*places, *places + 1)
     return rows, np.where(np.isfinite(rows), 0.0, np.nan)
+
+
+def unassured(statement: Statement, judged_store: _core.Trials, place: int) -> list[str]:
+    """The limits that a design breaks or, for a noisy model, is not known to meet in the mean."""
+    outputs = judged_store.outputs(place, place + 1)[0].tolist()
+    return statement.broken_by(dict(zip(statement.outputs, outputs, strict=True)))
+
+
+def counted_readings(model: Model, store: _core.Trials, statement: Statement) -> Mask:
+    """The usable trials, and their repeats."""
+    whole = store.failed() | ~have_failed(store.outputs()[:, statement.needs])
+    return whole & ~store.stale() & space_of(model.parameters).contains(store.x())
 
 
 def readings(store: _core.Trials, x: Floats) -> int:

@@ -40,7 +40,8 @@ class Stop:
             return self
         return replace(self, max_trials=max(self.max_trials - trials, 0))
 
-    def or_default(self, dimension: int) -> "Stop":
-        if self.given:
+    def or_default(self, dimension: int, *, noisy: bool = False) -> "Stop":
+        """Under noise a search may never narrow, so there a tolerance alone is no sure stop."""
+        if (replace(self, tolerance=None) if noisy else self).given:
             return self
         return replace(self, max_trials=TRIALS_PER_PARAMETER * max(dimension, 1))

@@ -45,12 +45,19 @@ def with_error(mean: float, error: float) -> str:
     """Down to the second digit of its standard error."""
     if not (0 < error < math.inf and math.isfinite(mean)):
         return f"{mean:.7g}"
-    digits = 2 + math.floor(math.log10(abs(mean) or error)) - math.floor(math.log10(error))
-    return f"{mean:.{min(max(digits, 1), 7)}g} +/- {error:.2g}"
+    last = math.floor(math.log10(error)) - 1
+    if last >= -6 and max(abs(mean), error) < 1e7:
+        return f"{mean:.{max(-last, 0)}f} +/- {error:.{max(-last, 0)}f}"
+    decimals = math.floor(math.log10(abs(mean) or error)) - last
+    return f"{mean:.{min(max(decimals, 0), 6)}e} +/- {error:.1e}"
 
 
 def measured_outputs(means: Mapping[str, float], errors: Mapping[str, float]) -> list[str]:
     return wrapped(f"{name} = {with_error(mean, errors[name])}" for name, mean in means.items())
+
+
+def broken_in_words(limits: Iterable[str], *, noisy: bool) -> list[str]:
+    return headed("not assured: " if noisy else "broken: ", limits)
 
 
 def headed(head: str, items: Iterable[str]) -> list[str]:

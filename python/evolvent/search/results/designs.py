@@ -1,6 +1,6 @@
 """The results that list many designs: a front, and the sweep of a limit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -54,6 +54,17 @@ class Designs:
     def _leading_columns(self) -> dict[str, Any]:
         return {"trial": self.numbers}
 
+    def _goal_columns(self, goals: Iterable[str]) -> dict[str, Any]:
+        """Each goal, and beside it its standard error if there is noise."""
+        columns: dict[str, Any] = {}
+        for goal in goals:
+            columns[goal] = self.outputs[goal]
+            if self.stderr:
+                columns[_free(f"{goal}_stderr", {*self.parameters, *self.outputs})] = [
+                    float(f"{error:.2g}") for error in self.stderr[goal]
+                ]
+        return columns
+
     def _summary(self, columns: Mapping[str, Any], rows: Mapping[str, list[str]]) -> str:
         footer = {
             **rows,
@@ -98,7 +109,7 @@ class Front(Designs):
     hypervolume_exact: bool
 
     def __repr__(self) -> str:
-        shown = {goal: self.outputs[goal] for goal in self.goals}
+        shown = self._goal_columns(self.goals)
         point = ", ".join(f"{value:.5g}" for value in self.reference_point)
         about = "" if self.hypervolume_exact else "about "
         volume = [f"{about}{self.hypervolume:.5g} up to ({point})"] * (len(self) > 0)
@@ -139,7 +150,7 @@ class LimitSweep(Designs):
     price: Floats
 
     def __repr__(self) -> str:
-        shown = {self.limit: self.limit_values, self.goal: self.fun}
+        shown = {self.limit: self.limit_values, **self._goal_columns([self.goal])}
         price = {_free("price", {*shown, *self.parameters}): self.price}
         return self._summary(shown | price | self.parameters, {})
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from evolvent.execution.search import Search
 from evolvent.model.outputs import have_failed
 from evolvent.search.results.result import Result
-from evolvent.statement.means import measured, readings
+from evolvent.statement.means import measured, readings, unassured
 from evolvent.statement.ordering import by_priority, stored_front
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.stop import TRIALS_PER_PARAMETER, Stop
@@ -17,6 +17,9 @@ from evolvent.support.formatting import STALE, counted, headline, with_error
 
 # A limit is active if a move by this share of the box could break it.
 ACTIVE_REACH = 0.005
+
+# A noisy answer keeps its distance from a limit. Within so many standard errors, that is active.
+ACTIVE_ERRORS = 3
 
 
 @dataclass(frozen=True)
@@ -61,20 +64,25 @@ def report(search: Search, account: Account) -> Result:
     result["nfev"] = account.made
     limits = search.statement.limits
     slacks = [limit.slack(result.outputs[limit.output]) for limit in limits]
+    place, noisy = search.best_place(), search.store.noisy
     broken = search.statement.broken_by(result.outputs)
+    if noisy and place is not None:
+        broken = unassured(search.statement, search.judged, place)
+    result["stderr"] = search.measurements(place)[1]
     usable = result.feasible and account.stop_reason != "diverged"
     result.update(
         success=usable,
         status=0 if usable else 1,
         stale=account.stale,
-        stderr=search.measurements(search.best_place())[1],
-        readings=readings(search.store, result.x) if search.store.noisy else 1,
-        noisy=search.store.noisy,
+        readings=readings(search.store, result.x) if noisy else int(place is not None),
+        noisy=noisy,
         stop_reason=account.stop_reason,
         method=search.method.name,
         goal=search.statement.goal,
         limits=[limit.text for limit in limits],
-        active_limits=_active_limits(search, result, slacks),
+        active_limits=[
+            each for each in _active_limits(search, result, slacks) if each not in broken
+        ],
         broken_limits=broken,
         optima=_optima(search),
         maxcv=max([0.0, *(-slack for slack in slacks)]),
@@ -138,16 +146,22 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
         column = outputs[near, search.model.outputs.index(limit.output)]
         # Halves, so that no difference overflows.
         changes = np.abs(column / 2 - result.outputs[limit.output] / 2)
-        if 0 <= slack / 2 <= np.max(changes * shrink):
+        reach = np.fmax(np.max(changes * shrink), ACTIVE_ERRORS / 2 * result.stderr[limit.output])
+        if 0 <= slack / 2 <= reach:
             active.append(limit.text)
     return active
 
 
 def _finding(search: Search, result: Result) -> str:
     within = ", within all limits" if result.limits else ""
-    within += " with 95% confidence" * bool(within and result.noisy)
+    if within and result.noisy:
+        unknown = np.isnan([result.stderr[each.output] for each in search.statement.limits]).any()
+        within += " by one reading, whose noise is unknown" if unknown else " with 95% confidence"
     if "goals" in result:
-        goals = ", ".join(f"{goal} = {value:.7g}" for goal, value in result.goals.items())
+        goals = ", ".join(
+            f"{goal} = {with_error(value, result.stderr[goal])}"
+            for goal, value in result.goals.items()
+        )
         return f"Best compromise found: {goals}{within}."
     extreme = "Highest" if search.statement.maximize else "Lowest"
     if result.noisy:
@@ -160,8 +174,9 @@ def no_design(search: Search, account: Account) -> str:
     """Why there is no feasible one."""
     if broken := search.statement.broken_by(search.best()[1]):
         return f"No trial met all limits; the nearest breaks {', '.join(broken)}."
-    if search.store.noisy and search.best_place() is not None:
-        return "No design is known to meet all limits in the mean with 95% confidence."
+    if search.store.noisy and (place := search.best_place()) is not None:
+        doubts = ", ".join(unassured(search.statement, search.judged, place))
+        return f"No design meets all limits with 95% confidence; the nearest may break {doubts}."
     if search.run.usable_trials == 0:
         lacking = np.isnan(search.store.outputs()[:, search.statement.needs]).all(axis=0)
         if len(search.store) and lacking.any():
@@ -178,7 +193,7 @@ def message(finding: str, search: Search, account: Account) -> str:
 def _ending(search: Search, account: Account) -> str:
     stop = account.stop
     match account.stop_reason:
-        case "max_trials" if not stop.given:
+        case "max_trials" if stop.max_trials is None:
             return (
                 f"Stopped at the default budget of {TRIALS_PER_PARAMETER} trials a parameter; "
                 "to go on, give a larger max_trials."

@@ -7,6 +7,7 @@ from scipy.optimize import OptimizeResult
 from evolvent.support.formatting import (
     WIDTH,
     assignments,
+    broken_in_words,
     duration,
     headed,
     labelled_rows,
@@ -34,8 +35,8 @@ class Result(_Fields):
     parameters, outputs
         That design and its outputs, by name.
     noisy, readings, stderr
-        For a noisy model, the outputs are the means of so many trials at that design, and `stderr`
-        has their standard errors by name. Else those are 0.
+        Whether the model is noisy. The outputs are then the means of `readings` trials at that
+        design. `stderr` has their standard errors by name: 0 without noise, and NaN if unknown.
     feasible
         Whether it meets all limits: for a noisy model in the mean, with 95% confidence.
     success, status
@@ -53,7 +54,8 @@ class Result(_Fields):
     active_limits
         Those that a move by 0.5% of the box could break, judged from the trials nearby.
     broken_limits, maxcv
-        Those that the design breaks, and the largest excess.
+        Those that the design breaks, and the largest excess. For a noisy model they are all that
+        its means are not known to meet.
     optima
         The distinct local optima found, best first, each with `x`, `fun`, `parameters` and
         `outputs`. MGAGS lists none.
@@ -81,7 +83,8 @@ class Result(_Fields):
     def __repr__(self) -> str:
         if "solver_time" not in self:
             return super().__repr__()
-        limits = headed("broken: ", self.broken_limits) + headed("active: ", self.active_limits)
+        limits = broken_in_words(self.broken_limits, noisy=self.noisy)
+        limits += headed("active: ", self.active_limits)
         rows = {
             "usable": [
                 ("yes" if self.success else "no") + ", but stale" * (self.stale and self.success)

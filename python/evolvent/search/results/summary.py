@@ -8,12 +8,13 @@ import numpy as np
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange.document import outline_of
 from evolvent.model.parameters import space_of
-from evolvent.statement.means import judged, measured
+from evolvent.statement.means import judged, measured, readings, unassured
 from evolvent.statement.ordering import best_stored, stored_front
 from evolvent.statement.statement import Statement, read_statement
 from evolvent.support.formatting import (
     STALE,
     assignments,
+    broken_in_words,
     counted,
     duration,
     headed,
@@ -34,6 +35,7 @@ def summary(archive: Archive) -> dict[str, Any]:
     statement = read_statement(archive.model.outputs, **request["statement"]) if request else None
     return {
         **outline_of(archive),
+        "noisy": archive.model.noisy,
         "trials": len(trials),
         "failed": int(trials.failed.sum()),
         "stale": int(trials.stale.sum()),
@@ -66,17 +68,19 @@ def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
     if statement.kind in ("front", "limit sweep"):
         return None
     judged_store = judged(model, store, statement)
-    if (place := best_stored(model, judged_store, statement, archive.last_scale(statement))) is None:
+    place = best_stored(model, judged_store, statement, archive.last_scale(statement))
+    if place is None:
         return None
     means = measured(model, store, statement, np.array([place]))
     outputs, errors = (dict(zip(model.outputs, row.tolist(), strict=True)) for [row] in means)
-    expected = judged_store.outputs(place, place + 1)[0].tolist()
+    x = store.x(place, place + 1)[0]
     return {
         "number": int(store.numbers()[place]),
-        "parameters": archive.by_name(store.x(place, place + 1)[0]),
+        "parameters": archive.by_name(x),
         "outputs": outputs,
         "stderr": errors,
-        "broken_limits": statement.broken_by(dict(zip(model.outputs, expected, strict=True))),
+        "readings": readings(store, x) if store.noisy else 1,
+        "broken_limits": unassured(statement, judged_store, place),
         "stale": store is not archive.store,
     }
 
@@ -100,7 +104,8 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
             f"trial {each['number']}: {headline(each['reason'])}" for each in facts["last_failures"]
         ],
     }
-    lines = [f"{name}: {counted(facts['trials'], 'trial')}{remarks}{spent}.", *labelled_rows(rows)]
+    trials = counted(facts["trials"], "trial") + " of a noisy model" * facts["noisy"]
+    lines = [f"{name}: {trials}{remarks}{spent}.", *labelled_rows(rows)]
     if best := facts["best"]:
         verdict = "nearest to the limits of" if best["broken_limits"] else "best under"
         lines.append(f"Trial {best['number']} is the {verdict} the last statement.")
@@ -109,7 +114,8 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
             {
                 "parameters": assignments(best["parameters"]),
                 "outputs": measured_outputs(best["outputs"], best["stderr"]),
-                "limits": headed("broken: ", best["broken_limits"]),
+                "readings": [f"{best['readings']:,} at this design"] * facts["noisy"],
+                "limits": broken_in_words(best["broken_limits"], noisy=facts["noisy"]),
             }
         )
     if front := facts["front"]:
