@@ -94,6 +94,7 @@ def running(
     changes: Restatement | None = None,
     *,
     linear: bool = False,
+    noisy: bool = False,
 ) -> Iterator[Session]:
     """All that a command needs to make trials. With no `changes`, it needs no goal."""
     if no_study and study_path is not None:
@@ -103,7 +104,7 @@ def running(
             stack.enter_context(printing_to_stderr())
         _refuse_study(path)
         needs_goal = changes is not None and not changes.has_goals
-        problem = read_problem(path, needs_goal=needs_goal, linear=linear)
+        problem = read_problem(path, needs_goal=needs_goal, linear=linear, noisy=noisy)
         statement = (changes or Restatement()).applied(
             problem.statement, problem.equality_tolerance
         )

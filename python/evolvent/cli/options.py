@@ -38,6 +38,9 @@ MaxTrials = Annotated[
 More = Annotated[
     int | None, typer.Option(metavar="N", help="Make N more trials, whatever the budget.")
 ]
+Noisy = Annotated[
+    bool, typer.Option("--noisy", help="A rerun gives other outputs, so go by their means.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Trials to keep in flight; -1 for one a core.")

@@ -19,6 +19,7 @@ def pareto(
     no_study: options.NoStudy = False,
     export: options.Export = None,
     plot: options.Plot = None,
+    noisy: options.Noisy = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the front of 2 to 8 goals.
@@ -38,7 +39,9 @@ def pareto(
 
     delivery = Delivery(as_json, plot, export)
     changes = Restatement(minimize, maximize, subject_to, free)
-    with running(problem, study, no_study, workers, scheduler, as_json, changes) as session:
+    with running(
+        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy
+    ) as session:
         statement = session.statement.untraded()
         if len(statement.goals) < 2:
             raise ValueError("a front needs two goals or more, as in --minimize cost,deflection")

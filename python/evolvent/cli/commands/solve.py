@@ -31,6 +31,7 @@ def solve(
     study: options.StudyPath = None,
     no_study: options.NoStudy = False,
     plot: options.Plot = None,
+    noisy: options.Noisy = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the best design for a problem file.
@@ -64,7 +65,9 @@ def solve(
 
     delivery = Delivery(as_json, plot)
     changes = Restatement(minimize, maximize, subject_to, free, weights, reference, concessions)
-    with running(problem, study, no_study, workers, scheduler, as_json, changes) as session:
+    with running(
+        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy
+    ) as session:
         request = request_for(session, session.statement, max_trials, more)
         result = find_design(archive_of(session.study), request, session.execution)
     delivery.deliver(session, request, result)

@@ -34,6 +34,7 @@ def sweep(
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     plot: options.Plot = None,
+    noisy: options.Noisy = False,
     as_json: options.Json = False,
 ) -> None:
     """Try a grid, a sample or the rows of a table.
@@ -52,7 +53,7 @@ def sweep(
     if plot is not None:
         check_picture_path(plot)
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-    with running(problem, study, False, workers, scheduler, as_json) as session:
+    with running(problem, study, False, workers, scheduler, as_json, noisy=noisy) as session:
         levels = _levels(session.problem.model, grid) if grid else None
         design = {"grid": levels, "sobol": sobol, "latin": latin, "table": table}
         done = try_points(

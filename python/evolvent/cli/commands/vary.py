@@ -24,6 +24,7 @@ def vary(
     no_study: options.NoStudy = False,
     export: options.Export = None,
     plot: options.Plot = None,
+    noisy: options.Noisy = False,
     as_json: options.Json = False,
 ) -> None:
     """Show what a limit costs: the best design for each of its values.
@@ -40,7 +41,9 @@ def vary(
 
     delivery, varied = Delivery(as_json, plot, export), varied_limit(limit)
     changes = Restatement(minimize, maximize, subject_to, free)
-    with running(problem, study, no_study, workers, scheduler, as_json, changes) as session:
+    with running(
+        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy
+    ) as session:
         stated = session.statement
         statement = read_statement(stated.outputs, **stated.arguments(), vary=varied)
         request = request_for(session, statement, max_trials, more)

@@ -35,7 +35,10 @@ def adopt_study(bench: Workbench) -> None:
     """What the draft leaves open comes from the study's region and its last statement."""
     draft = bench.draft
     stored = Draft.of_study(draft.folder, Study(path=bench.study_path))
+    if "noisy" not in draft["model"]:
+        draft = draft.setting("model", {"noisy": stored["model"].get("noisy")})
     if not draft.unranged and draft.names == stored.names:
+        bench.revise(draft)
         return
     # The model may have gained or dropped names since. Those of an array or a tuple are guesses.
     new, old = set(draft.outputs), set(stored.outputs)
@@ -105,10 +108,11 @@ def template(bench: Workbench, text: str) -> str:
 
 
 def _with_model(bench: Workbench, table: dict[str, Any]) -> Draft:
-    """The outputs stay, and so do the settings of a model of the same kind, if their paths hold."""
+    """The outputs and their noise stay. So do the settings of a like model, if their paths hold."""
     old = bench.draft
     alike = table.keys() & old["model"].keys() and ("function" in table or old.folder == bench.here)
     kept = old["model"] if alike else {"outputs": old["model"].get("outputs") and old.outputs}
+    kept = {**kept, "noisy": old["model"].get("noisy")}
     if "depends_on" in kept and old.folder != bench.here:
         kept = {**kept, "depends_on": moved(kept["depends_on"], old.folder, bench.here)}
     given = {key: value for key, value in table.items() if value}

@@ -40,7 +40,7 @@ class Draft:
         model, archive = study.model, archive_of(study)
         was = {each["name"]: each.get("was") for each in archive.description["parameters"]}
         draft = cls(folder).having(
-            model={"outputs": list(model.outputs)},
+            model={"outputs": list(model.outputs), **({"noisy": True} if model.noisy else {})},
             parameters={
                 name: with_was(_entry(each), was[name]) for name, each in model.parameters.items()
             },

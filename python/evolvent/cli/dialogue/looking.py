@@ -34,6 +34,7 @@ def problem(bench: Workbench, _: str = "") -> str:
             for name, entry in draft["parameters"].items()
         ],
         "outputs": wrapped(draft.outputs if draft["model"] else []),
+        "noise": ["a rerun gives other outputs"] * draft["model"].get("noisy", False),
         **_statement_rows(draft),
         "method": wrapped([draft.outline().method.name, *_pairs(draft["method"], "name")]),
         "start": wrapped(_pairs(draft["start"])),

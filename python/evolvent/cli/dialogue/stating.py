@@ -134,7 +134,7 @@ def settings(draft: Draft) -> dict[str, Table]:
         "method": {field.name: getattr(chosen, field.name) for field in fields(chosen)},  # type: ignore[arg-type]
         "stop": asdict(Stop(**draft["stop"])),
         "statement": {"equality_tolerance": stated},
-        "model": {key: draft["model"].get(key) for key in _MODEL_SETTINGS.get(kind, ())},
+        "model": {key: draft["model"].get(key) for key in _MODEL_SETTINGS.get(kind, ("noisy",))},
     }
 
 

@@ -221,11 +221,14 @@ def _draft_of_problem(path: Path) -> Draft:
 def _draft_of_study(path: Path) -> Draft:
     """The model is that of the problem file beside it, if that states this one or a later one."""
     draft = Draft.of_study(path.parent.resolve(), Study(path=Path(shown(path))))
+    noisy = draft["model"].get("noisy")
     with suppress(ValueError):
         beside = _draft_of_problem(path.with_suffix(".toml"))
         if beside.names == draft.names:
             draft = draft.having(model=beside["model"]) if draft.goals else beside
         elif all(set(old) & set(new) for old, new in zip(draft.names, beside.names, strict=True)):
             draft = beside
+    if noisy and "noisy" not in draft["model"]:  # it was given as an option
+        draft = draft.setting("model", {"noisy": True})
     draft.outline()
     return draft

@@ -48,15 +48,24 @@ class StatedProblem:
 
 
 def read_problem(
-    path: Path, *, load: bool = True, needs_goal: bool = True, linear: bool = False
+    path: Path,
+    *,
+    load: bool = True,
+    needs_goal: bool = True,
+    linear: bool = False,
+    noisy: bool = False,
 ) -> StatedProblem:
     """With load=False no other file is read, and the model cannot make trials.
 
     Unless it `needs_goal`, the first output stands in for a goal that the file leaves out.
     Only a caller that keeps `linear` constraints may have them, and it needs no method.
+    With `noisy` the model is so, whatever the file says.
     """
     try:
-        return _problem(checked(read_tables(path)), path, load, needs_goal, linear)
+        document = checked(read_tables(path))
+        if noisy:
+            document["model"] = {**document["model"], "noisy": True}
+        return _problem(document, path, load, needs_goal, linear)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
 
