@@ -30,6 +30,7 @@ def plot_progress(
 
     For a front it draws the hypervolume, up to the reference point that `Study.pareto` would take.
     A front of one design has no volume to speak of, so there it draws the first goal.
+    For a noisy model, the mean at the best design takes the place of the best value so far.
 
     Parameters
     ----------
@@ -47,11 +48,14 @@ def plot_progress(
         return ax
     show_goal(ax.yaxis, scene, merit.name, _near_the_feasible(scene, merit.values))
     mark_values(ax, scene, np.arange(1.0, len(scene.x) + 1), merit.values)
-    if merit.eligible.any():
+    if scene.model.noisy and scene.best is not None and merit.eligible.any():
+        # The best so far would be the luckiest reading.
+        ax.axhline(merit.values[scene.best], color=INK, zorder=4, label="mean of the best")
+    elif merit.eligible.any():
         ax.step(*_records(merit), where="post", color=INK, zorder=4, label="best so far")
     else:
         add_note(ax, "No trial is feasible.")
-    if (scene.feasible & ~merit.eligible).any():
+    if (scene.feasible & ~merit.eligible).any() and not scene.model.noisy:
         add_note(ax, "The curve counts only the trials within the final concessions.")
     add_legend(ax)
     return ax

@@ -14,6 +14,7 @@ from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import space_of
 from evolvent.search.study import BaseStudy, archive_of
 from evolvent.statement.limits import Limit, one_sided
+from evolvent.statement.means import counted_readings, judged, measured
 from evolvent.statement.ordering import Places, best_stored, by_priority, stored_front
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.statement import Statement, read_statement
@@ -48,6 +49,8 @@ class Merit:
 class Scene:
     """The arrays have one row a trial. All outputs of a failed trial are NaN.
 
+    For a noisy model, `outputs` and `status` are those of the trial's design, in the mean.
+
     With no goal given the last statement's goals hold, and its limits unless those are given.
     """
 
@@ -67,7 +70,8 @@ class Scene:
         archive = archive_of(study)
         store = archive.for_answers(self._statement)
         self.stale = store is not archive.store  # then an older model stands as the present one
-        self._stored = self.model, store, self._statement
+        self._store = store
+        self._stored = self.model, judged(self.model, store, self._statement), self._statement
         self._scale = archive.last_scale(self._statement)
         self.limits = self._statement.limits
         # Each with the factor that makes it one to minimize. Sweeps alone leave no goal.
@@ -76,12 +80,27 @@ class Scene:
         self.x, self.outputs = study.trials.x, study.trials.outputs
         failed = store.failed()
         self.outputs[failed] = np.nan
+        self.readings = self._judged = self.outputs
+        if store.noisy:
+            self._pool_readings()
         self.status = np.where(self._meets(self.limits), Status.FEASIBLE, Status.INFEASIBLE)
         self.status[have_failed(self.outputs[:, self._statement.needs])] = Status.LACKING
         self.status[store.stale()] = Status.STALE
         self.status[~space_of(self.model.parameters).contains(self.x)] = Status.OUTSIDE
         self.status[failed] = Status.FAILED
         self.feasible: Mask = self.status == Status.FEASIBLE
+
+    def _pool_readings(self) -> None:
+        model, verdicts, statement = self._stored
+        store = self._store
+        rows = np.flatnonzero(counted_readings(model, store, statement) & ~store.failed())
+        _, firsts, designs = np.unique(self.x[rows], axis=0, return_index=True, return_inverse=True)
+        firsts, designs = rows[firsts], designs.ravel()
+        means = measured(model, store, statement, firsts)[0]
+        # A design that the surrogates have left out goes by its mean.
+        expected = np.where(verdicts.stale()[firsts, None], means, verdicts.outputs()[firsts])
+        self.outputs, self._judged = self.readings.copy(), self.readings.copy()
+        self.outputs[rows], self._judged[rows] = means[designs], expected[designs]
 
     def output(self, name: str) -> Floats:
         return self.outputs[:, self.model.outputs.index(name)]
@@ -124,21 +143,26 @@ class Scene:
         return request["method"].get("density") if request else None
 
     def merit(self) -> Merit:
+        """Of each trial by its own reading, but of the best by its mean."""
+        outputs = self.readings
+        if self.model.noisy and self.best is not None:
+            outputs = outputs.copy()
+            outputs[self.best] = self.outputs[self.best]
         goal, eligible = self.output_or_goal(), self.feasible
         model, store, statement = self._stored
         if statement.kind == "compromise":
             scale = self._scale or _core.Scale(space_of(model.parameters), statement.core(), store)
-            values = scalarized(replace(statement, limits=()), scale).score(self.outputs)[1]
-            values[have_failed(self.outputs[:, statement.columns])] = np.nan
+            values = scalarized(replace(statement, limits=()), scale).score(outputs)[1]
+            values[have_failed(outputs[:, statement.columns])] = np.nan
             return Merit(f"compromise of {', '.join(self.goals)}", values, 1.0, eligible)
         if statement.kind == "priorities":
             goal, eligible = statement.goal, eligible & self._meets(by_priority(*self._stored)[1])
-        return Merit(goal, self.output(goal), self.goals[goal], eligible)
+        return Merit(goal, outputs[:, self.model.outputs.index(goal)], self.goals[goal], eligible)
 
     def _meets(self, limits: Iterable[Limit]) -> Mask:
         met = np.ones(len(self.x), dtype=bool)
         for limit in limits:
-            values = self.output(limit.output)
+            values = self._judged[:, self.model.outputs.index(limit.output)]
             met &= (limit.low <= values) & (values <= limit.high)
         return met
 
