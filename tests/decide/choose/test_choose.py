@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import zlib
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -94,16 +96,22 @@ def test_with_no_trials_or_no_model_it_chooses_among_the_stored_ones(tmp_path, m
     assert chosen.values.tolist() == max(study.trials.outputs.tolist(), key=taste)
 
 
-@pytest.mark.parametrize("factors", [(1.0, -1.0), (2.0**-30, 2.0**30)])
-def test_directions_and_units_do_not_matter(factors):
-    plain = ev.choose(study_of(), GOALS, utility=taste, max_trials=60, max_rankings=3)
-    goals = {"minimize": "a", "maximize": "b"} if factors[1] < 0 else {"minimize": GOALS}
+def test_units_do_not_matter():
+    factors, options = [2.0**-30, 2.0**30], {"max_trials": 60, "max_rankings": 3}
+    plain = ev.choose(study_of(), GOALS, utility=taste, **options)
     study = study_of(lambda x: np.multiply(bowls(x), factors))
-    other = ev.choose(
-        study, **goals, utility=lambda f: taste(f / factors), max_trials=60, max_rankings=3
-    )
+    other = ev.choose(study, GOALS, utility=lambda f: taste(f / factors), **options)
     assert other.path / factors == pytest.approx(plain.path)
-    assert [goal.maximize for goal in other.goals] == [False, factors[1] < 0]
+
+
+def test_directions_do_not_matter():
+    """A change of sign rounds otherwise in the surrogates, so only the end is the same."""
+    plain = ev.choose(study_of(), GOALS, utility=taste, max_trials=90)
+    study = study_of(lambda x: np.multiply(bowls(x), [1, -1]))
+    other = ev.choose(study, "a", maximize="b", utility=lambda f: taste(f * [1, -1]), max_trials=90)
+    assert other.x == pytest.approx(plain.x, abs=0.02)
+    assert other.values.tolist() == np.multiply(bowls(other.x), [1, -1]).tolist()
+    assert [goal.maximize for goal in other.goals] == [False, True]
 
 
 def test_only_designs_that_work_and_keep_the_limits_are_shown():
@@ -116,6 +124,23 @@ def test_only_designs_that_work_and_keep_the_limits_are_shown():
     assert study.trials.failed.any()
     assert set(shown.points) <= set(map(tuple, allowed))
     assert chosen.x == pytest.approx([0.35, 0.35], abs=0.01)
+
+
+def test_jitter_does_not_keep_it_from_the_front():
+    def jittery(x, seed):
+        rng = np.random.default_rng([seed, zlib.crc32(x.tobytes())])
+        return bowls(x) * rng.uniform(0.99, 1.01, 2)
+
+    best, worst = np.sort([on_diagonal(NEAR, 5), on_diagonal(FAR, 5)], axis=0)
+
+    def utility(values):
+        return -((((values - best) / (worst - best)) ** 2) @ [4, 1])
+
+    top = max(utility(on_diagonal(t, 5)) for t in np.linspace(NEAR, FAR, 501))
+    studies = [study_of(partial(jittery, seed=seed), 5) for seed in range(6)]
+    choices = [ev.choose(study, GOALS, utility=utility, max_trials=60) for study in studies]
+    shortfalls = [top - utility(bowls(chosen.x)) for chosen in choices]
+    assert np.mean(shortfalls) < 0.005
 
 
 def test_whole_numbers_and_labels():
@@ -250,6 +275,41 @@ def test_a_file_of_the_first_format_goes_on_even_without_its_study(tmp_path):
     assert chosen.values.tolist() == last["shown"][last["answer"][0]]
     further = ev.choose(study_of(), GOALS, utility=taste, answers=path, max_trials=60)
     assert taste(further.values) > taste(chosen.values)
+
+
+def remembered_trials():
+    """The rows of parameters and outputs that the file of the first format speaks of."""
+    rounds = list(json.loads(FIXTURE.read_text())["memory"].values())[1:]
+    return np.unique(np.vstack([each["trials"] for each in rounds]), axis=0)
+
+
+@pytest.mark.parametrize("held", ["those trials", "other trials", "both", "none"])
+def test_a_file_of_the_first_format_is_replayed_whatever_the_study_holds(tmp_path, held):
+    """Today's search would make none of its trials, so the questions must come from the file."""
+    path, calls = Path(shutil.copy(FIXTURE, tmp_path)), Recorder(bowls)
+    study, saved = study_of(calls), json.loads(FIXTURE.read_text())
+    if held in ("other trials", "both"):
+        study.pareto(GOALS, max_trials=20)
+    if held in ("those trials", "both"):
+        study.add(*np.hsplit(remembered_trials(), 2))
+    options, paid = {"answers": path, "max_trials": 90}, len(calls)
+
+    replayed = scripted(study, [], **options)
+    winners = [each["shown"][each["answer"][0]] for each in saved["answers"]]
+    assert (replayed.path[1:].tolist(), len(calls)) == (winners, paid)
+
+    further = ev.choose(study, GOALS, utility=taste, **options)
+    wanted = max(np.linspace(NEAR, FAR, 501), key=lambda t: taste(on_diagonal(t)))
+    assert further.x == pytest.approx([wanted, wanted], abs=0.03)
+    assert json.loads(path.read_text())["answers"][:2] == saved["answers"]
+    assert (len(study.trials) <= 90, calls.repeats) == (True, 0)
+
+
+def test_an_answer_in_a_file_of_the_first_format_can_be_taken_back(tmp_path):
+    path, first = shutil.copy(FIXTURE, tmp_path), json.loads(FIXTURE.read_text())["answers"][0]
+    chosen = scripted(study_of(), ["back", "back", "dcba"], answers=path, max_trials=40)
+    assert (chosen.questions, chosen.values.tolist()) == (1, first["shown"][3])
+    assert 0 < chosen.nfev <= 40
 
 
 @pytest.mark.parametrize("damage", [None, {"aims": [], "trials": [[1, 2]]}, {"aims": "x"}, [1]])

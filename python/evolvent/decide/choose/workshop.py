@@ -36,6 +36,10 @@ FURTHER = 3  # times as many steps for a descent beyond an end of the front, whi
 TOLERANCE = 3e-3  # of the box, like the least and the largest first step
 RADII = 0.05, 0.2
 
+# While trials are so few, the default method's surrogates make more of them, above all where the
+# outputs jitter. Among more, a trust region does as well in a quarter of the time.
+FEW_TRIALS = 150
+
 
 @dataclass(frozen=True)
 class Known:
@@ -195,7 +199,7 @@ class Workshop:
         whole = self.statement
         name = whole.goals[goal]
         single = Statement(whole.outputs, (name,), whole.maximized & {name}, (*whole.limits, *held))
-        method = TrustRegion(radius=radius)
+        method = Auto() if len(self.study.trials) < FEW_TRIALS else TrustRegion(radius=radius)
         request = Request(single, method, tuple(x.tolist()), Stop(steps, TOLERANCE))
         find_design(archive_of(self.study), request, self._execution, _callback(stopped))
 
