@@ -118,7 +118,10 @@ def test_trials_at_other_values_of_a_dropped_parameter_only_guide(reopen):
 @pytest.mark.parametrize("method", ["auto", "mgags", "nelder-mead"])
 @pytest.mark.parametrize(("depth", "moved"), [((2, 6), 6), ((5, 5), 5), (ev.Real(11, 12), 11)])
 def test_a_search_starts_from_the_best_design_moved_into_the_box(reopen, method, depth, moved):
-    first = reopen().solve("stress", subject_to="mass <= 20.5", max_trials=40)
+    # A good trial within the new box would rightly be preferred, so it holds only a poor one.
+    reopen().sweep(table=[[1, 2]])
+    deep = reopen({**BOX, "depth": (7, 10)})
+    first = deep.solve("stress", subject_to="mass <= 20.5", max_trials=39)
     assert first.x[1] > 9
     study = reopen({**BOX, "depth": depth})
     study.solve("stress", subject_to="mass <= 20.5", max_trials=3, method=method)
@@ -218,7 +221,8 @@ def test_a_study_in_memory_notices_a_changed_file_between_calls(tmp_path):
     study = ev.Study(model)
     study.solve(max_trials=15)
     file.write_text("7")
-    assert study.solve(max_trials=15).x[0] == pytest.approx(7, abs=0.01)
+    assert study.solve(max_trials=30).x[0] == pytest.approx(7, abs=0.01)
+    assert study.trials.stale.tolist() == [True] * 15 + [False] * 30
 
 
 @pytest.mark.parametrize("workers", [None, 1])

@@ -78,7 +78,7 @@ def test_a_new_output_is_read_from_the_folders_though_the_project_has_moved(
 
 
 def test_folders_that_the_study_has_no_note_of_are_known_by_their_outputs(command, write):
-    command("solve", "p.toml")
+    command("sweep", "p.toml", "--grid", 20)  # a search ends on trials that print the same digits
     with closing(sqlite3.connect("p.study")) as file, file:
         file.execute("UPDATE trials SET folder = NULL")  # as after a migration from format 1
         file.execute("UPDATE trials SET outputs = (SELECT outputs FROM trials) WHERE place = 1")
