@@ -115,7 +115,7 @@ def test_global_trials_never_cease():
     assert holes[1] < min(0.04, holes[0] / 2)
 
 
-def test_x0_is_tried_first_and_leads_into_a_well_that_scouts_would_miss():
+def test_x0_is_tried_first_and_leads_into_a_well_that_exploration_would_miss():
     def well(x):
         return np.sum(x**2) - 50 * np.exp(-np.sum((x - 0.8) ** 2) / 0.002)
 
@@ -135,7 +135,7 @@ def test_it_descends_on_the_violation_into_a_tiny_feasible_region():
     assert result.fun == pytest.approx(centre.sum() - radius * np.sqrt(6), abs=1e-7)
 
 
-def test_sweeps_solve_a_sum_of_rugged_terms():
+def test_coordinate_search_solves_a_sum_of_rugged_terms():
     result = ev.minimize(rastrigin, [(-5, 5)] * 6, target=1e-6, max_trials=1200)
     assert result.stop_reason == "target"
 
@@ -147,7 +147,7 @@ def noisy_bowl(x, centre=1.3):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_evolution_sinks_into_a_funnel_whose_ripples_stop_descents(seed):
+def test_cmaes_sinks_into_a_funnel_whose_ripples_stop_descents(seed):
     centre = np.random.default_rng(seed).uniform(-3, 3, 8)
     result = ev.minimize(noisy_bowl, [(-5, 5)] * 8, args=(centre,), target=1e-3, max_trials=1500)
     assert result.stop_reason == "target"
@@ -235,7 +235,7 @@ def test_many_open_questions_cost_few_more_trials_and_far_fewer_rounds(workers):
     ("goal", "more", "cut"),
     [*((rastrigin, "", cut) for cut in (1, 37, 150, 420)), (noisy_bowl, "def", 403)],
 )
-def test_a_snapshot_holds_descents_sweeps_polls_and_the_evolution(goal, more, cut):
+def test_a_snapshot_holds_the_surrogates_and_every_proposer(goal, more, cut):
     def rugged(x):
         return (np.nan, 0) if x[0] > 4 else (goal(x), x[0] - x[1])
 
