@@ -75,6 +75,13 @@ def trials(count=4, dimension=2):
     return store
 
 
+def noisy_trials():
+    """Six designs, of which the first two have a second reading."""
+    exact, store, rows = trials(6), _core.Trials(2, 3, noisy=True), [*range(6), 0, 1]
+    store.extend(exact.x()[rows], exact.outputs()[rows] + _numbers(8, 3) / 10)
+    return store
+
+
 def mgags():
     return _core.MgagsSettings(3.0, 2.0, 10, False)
 
@@ -189,7 +196,7 @@ SOUND_CALLS = {
     "Statement.feasible_index": lambda: (statement(),),
     "Statement.goal": lambda: (statement(), _numbers(3)),
     "Statement.score": lambda: (statement(), _numbers(4, 3)),
-    "Trials.__init__": lambda: (2, 3, 1),
+    "Trials.__init__": lambda: (2, 3, 1, True),
     "Trials.__len__": lambda: (trials(),),
     "Trials.x": lambda: (trials(), 1, 3),
     "Trials.outputs": lambda: (trials(), 1, 3),
@@ -198,10 +205,13 @@ SOUND_CALLS = {
         ("Trials.numbers", "Trials.revisions", "Trials.failed", "Trials.stale"),
         lambda: (trials(), 1, 3),
     ),
-    **_selves(trials, "Trials.uniform", "Trials.pending", "Trials.clear_pending"),
+    **_selves(trials, "Trials.uniform", "Trials.noisy", "Trials.pending", "Trials.clear_pending"),
     "Trials.put_pending": lambda: (trials(), 7, _numbers(2), True),
     "usable": lambda: (space(), statement(), trials()),
     "best_trial": lambda: (space(), statement(), trials()),
+    "judged": lambda: (space(), statement(), noisy_trials()),
+    "measured": lambda: (space(), statement(), noisy_trials(), [0, 5]),
+    "predicted": lambda: (space(), trials(6), 1, _numbers(3, 2)),
     "Scale.of": lambda: ([0.0, 1.0], [1.0, 2.0]),
     "Trials.failures": lambda: (trials(), 1),
     "Trials.total_duration": lambda: (trials(), 1),
@@ -211,14 +221,14 @@ SOUND_CALLS = {
         *(_numbers(4) < 0.5, _numbers(4) > 0.5, np.arange(5, 9), np.ones(4, int), True),
     ),
     "MgagsSettings.__init__": lambda: (3.0, 2.0, 10, True),
-    "AutoSettings.__init__": lambda: (10, False),
+    "AutoSettings.__init__": lambda: (10, False, 0),
     "TrustRegionSettings.__init__": lambda: (0.1,),
     "NelderMeadRules.__init__": lambda: (_core.Acceptance.xu, 1.0, 2.0, 0.5, 0.5),
     "NelderMeadSettings.__init__": lambda: (rules(), [0.1, 0.2], _corners()[2]),
     "RegularSimplexSettings.__init__": lambda: ([0.1, 0.2],),
     "HookeJeevesSettings.__init__": lambda: ([0.1, 0.2],),
     "SectionSettings.__init__": lambda: (5,),
-    "FrontSettings.__init__": lambda: (10,),
+    "FrontSettings.__init__": lambda: (10, 0),
     "GridSettings.__init__": lambda: (mgags(),),
     "CompromiseSettings.__init__": lambda: (mgags(), preference(), True),
     "PrioritySettings.__init__": lambda: (mgags(), [(0.1, 0.1)]),

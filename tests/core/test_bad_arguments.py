@@ -76,6 +76,7 @@ def spoiled(value):
         yield from (sound.statement(1), sound.statement(2), _core.Statement(1, [(0, 1)], []))
     elif isinstance(value, _core.Trials):
         yield from (sound.trials(0), sound.trials(4, 3), _core.Trials(2, 1))
+        yield from (sound.trials(), sound.noisy_trials())
     elif callable(value):
         yield from (sound.c_model, sound.c_line, lambda *_: None, lambda *_: np.zeros((2, 2)))
 

@@ -137,7 +137,7 @@ def uses_of(store, run):
     """Every call that reads or changes a store or a run on it."""
     for name, arguments in sound.SOUND_CALLS.items():
         owner, _, member = name.partition(".")
-        if owner in ("Trials", "Run") and member not in ("__init__", "restored"):
+        if owner in ("Trials", "Run") and member not in ("__init__", "restored", "noisy"):
             mine = store if owner == "Trials" else run
             yield sound.functions()[name], (mine, *arguments()[1:])
     yield _core.Run, (sound.space(), sound.statement(), store, sound.mgags())

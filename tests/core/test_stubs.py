@@ -71,6 +71,10 @@ def declared(stub):
     return found
 
 
+def type_of(value):
+    return f"list[{type_of(value[0])}]" if isinstance(value, list) else type(value).__name__
+
+
 def actual():
     found = {}
     for owner, kind in extension.classes().items():
@@ -79,7 +83,7 @@ def actual():
             found |= {f"{owner}.{each.name}": repr(each.value) for each in kind}
         for name, member in vars(kind).items():
             if type(member).__name__ == "pybind11_static_property":
-                found[f"{owner}.{name}"] = f"ClassVar[{type(getattr(kind, name)).__name__}]"
+                found[f"{owner}.{name}"] = f"ClassVar[{type_of(getattr(kind, name))}]"
     for name, function in extension.functions().items():
         owner, _, member = name.rpartition(".")
         kind = type(vars(getattr(_core, owner))[member]).__name__ if owner else "function"
