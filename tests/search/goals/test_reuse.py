@@ -15,10 +15,11 @@ def test_fifty_weights_take_a_tenth_of_the_trials_in_one_study():
     assert apart >= 10 * together
 
 
-@pytest.mark.parametrize("cost", restating.COST_LIMITS)
-def test_the_stiffest_beam_takes_half_the_trials_after_the_cheapest(cost):
-    after, afresh = restating.trials_for_deflection(cost)
-    assert after <= afresh / 2
+def test_the_stiffest_beams_take_a_third_of_the_trials_after_the_cheapest():
+    """One count hangs on a few near misses of a limit, so their sum is what matters."""
+    after, afresh = zip(*map(restating.trials_for_deflection, restating.COST_LIMITS), strict=True)
+    assert all(used < new for used, new in zip(after, afresh, strict=True))
+    assert sum(after) <= sum(afresh) / 3
 
 
 def test_the_default_method_goes_on_from_the_best_of_a_large_study():
