@@ -1,6 +1,6 @@
 """Prints what the default method scores without each of its proposers, as Markdown tables.
 
-  python benchmarks/ablation.py                           about five minutes on two cores
+  python benchmarks/ablation.py                           about twenty minutes on two cores
   python benchmarks/ablation.py noisy failing --count 10 --variant 31
   python benchmarks/ablation.py gkls --groups 4-simple 4-hard
 
