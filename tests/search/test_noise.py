@@ -338,3 +338,24 @@ def test_a_repeat_that_is_taken_back_is_made_again():
     study.solve(**CHEAPEST, max_trials=1)
     assert study.trials.numbers.tolist() == [1, 3, 2]
     assert most_repeats(study) == 3
+
+
+def test_a_high_plateau_is_not_taken_for_a_placeholder():
+    rng = np.random.default_rng(0)
+
+    def gain(x):
+        return 1000.0 if x[0] in (3, 4) else rng.normal(1, 0.1)
+
+    model = ev.Model(gain, {"k": ev.Integer(0, 7)}, ["gain"], noisy=True)
+    assert ev.Study(model).solve(maximize="gain", max_trials=40).fun == 1000
+
+
+def test_the_loser_of_two_labels_is_read_again():
+    """Half a deviation apart, their first readings are in the wrong order one time in three."""
+
+    def answer(seed):
+        rng = np.random.default_rng(seed)
+        model = ev.Model(lambda x: rng.normal(x[0] / 2), {"k": ev.Choice(["a", "b"])}, noisy=True)
+        return ev.Study(model).solve(max_trials=100).parameters["k"]
+
+    assert Counter(map(answer, range(20)))["a"] >= 18
