@@ -86,7 +86,7 @@ class Evaluator:
         """Makes a run's trials for one slice, or up to a slow one. Returns whether it has ended."""
         return self._core.drive(run, notes, SLICE, slow)
 
-    def evaluate(self, x: NDArray[np.float64]) -> Batch:
+    def evaluate(self, x: NDArray[np.float64], number: int = 0) -> Batch:
         """Tries the first rows of x in the same way: at least one, unless there is an error."""
         outputs, durations = np.empty((len(x), len(self.model.outputs))), np.full(len(x), np.nan)
         batch = Batch(x, outputs, durations)

@@ -8,12 +8,10 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-import numpy as np
 from distributed import Client, KilledWorker, get_client
-from numpy.typing import NDArray
 
 from evolvent.execution.workers.pools import Borrowed, WorkerDied, broken
-from evolvent.execution.workers.task import Task, interrupt
+from evolvent.execution.workers.task import Order, Task, interrupt
 from evolvent.model.evaluator import Batch
 from evolvent.program.command import Command
 
@@ -46,9 +44,9 @@ class Cluster(Borrowed):
         # With no worker yet, one waiting task tells an adaptive cluster to start some.
         return self._workers or max(self._threads, 1)
 
-    def submit(self, x: NDArray[np.float64]) -> Future[Batch]:
+    def submit(self, order: Order) -> Future[Batch]:
         self._submitted += 1
-        arguments = self._task, x, self._tally, str(self._submitted)
+        arguments = self._task, order, self._tally, str(self._submitted)
         try:
             return self._executor.submit(trial, *arguments, pure=False)  # type: ignore[call-arg]
         except Exception as error:
@@ -79,7 +77,7 @@ class Cluster(Borrowed):
                     self._client.run(interrupt, self._task.parcel, on_error="ignore")
 
 
-def trial(task: Task, x: NDArray[np.float64], tally: str, name: str) -> Any:
+def trial(task: Task, order: Order, tally: str, name: str) -> Any:
     """Dask runs a dead worker's tasks again, by default three times, and tells no one.
 
     So each start is counted on the scheduler, and the third gives None in place of a trial.
@@ -89,4 +87,4 @@ def trial(task: Task, x: NDArray[np.float64], tally: str, name: str) -> Any:
     if starts >= 2:
         return None
     client.set_metadata([tally, name], starts + 1)
-    return task(x)
+    return task(order)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from evolvent.archive.records import Records
 from evolvent.execution.call import Call
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
+from evolvent.execution.workers.task import Order
 from evolvent.model.evaluator import SLICE, Batch
 
 
@@ -82,7 +83,7 @@ class Dispatcher:
                 return
             began = perf_counter()
             for job in jobs:
-                future = self._pool.submit(job.x)
+                future = self._pool.submit(Order(job.x))
                 self._flying[future] = job
                 future.add_done_callback(self._landed.put)
             self._call.waited += perf_counter() - began
@@ -109,6 +110,7 @@ class Dispatcher:
             landed.append(self._landed.get(timeout=SLICE))
         self._call.waited += perf_counter() - began
         landed += [self._landed.get() for _ in range(self._landed.qsize())]
+        self._pool.tend()
         if not landed and self._pool.is_gone():
             self._errors.append(broken(ConnectionError("it was closed")))
             self._flying.clear()

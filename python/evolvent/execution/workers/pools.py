@@ -7,10 +7,7 @@ from collections.abc import Collection
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from evolvent.execution.workers.task import Task, ctrl_c_held_back, prepare_worker
+from evolvent.execution.workers.task import Order, Task, ctrl_c_held_back, prepare_worker
 from evolvent.model.errors import CannotRun
 from evolvent.model.evaluator import Batch
 
@@ -29,11 +26,14 @@ class Pool(ABC):
         """How many tasks to keep in flight now."""
 
     @abstractmethod
-    def submit(self, x: NDArray[np.float64]) -> Future[Batch]: ...
+    def submit(self, order: Order) -> Future[Batch]: ...
 
     def collect(self, future: Future[Batch]) -> Batch:
         """The result of a finished task. Raises WorkerDied, or BrokenExecutor."""
         return future.result()
+
+    def tend(self) -> None:  # noqa: B027  most pools need none
+        """Called at least every 50 ms while tasks are in flight, on the run's own thread."""
 
     def is_gone(self) -> bool:
         """Whether the tasks in flight will never end."""
@@ -54,9 +54,9 @@ class InPlace(Pool):
     def size(self) -> int:
         return 1
 
-    def submit(self, x: NDArray[np.float64]) -> Future[Batch]:
+    def submit(self, order: Order) -> Future[Batch]:
         future: Future[Batch] = Future()
-        future.set_result(self._task(x))
+        future.set_result(self._task(order))
         return future
 
 
@@ -72,9 +72,9 @@ class Borrowed(Pool):
         # Executors have no public size, but the usual ones keep it under this name.
         return self._workers or getattr(self._executor, "_max_workers", None) or core_count()
 
-    def submit(self, x: NDArray[np.float64]) -> Future[Batch]:
+    def submit(self, order: Order) -> Future[Batch]:
         try:
-            return self._executor.submit(self._task, x)
+            return self._executor.submit(self._task, order)
         except Exception as error:
             raise broken(error) from error
 
@@ -111,19 +111,19 @@ class Processes(Pool):
     def size(self) -> int:
         return self._workers
 
-    def submit(self, x: NDArray[np.float64]) -> Future[Batch]:
+    def submit(self, order: Order) -> Future[Batch]:
         while self._idle:
             try:
-                return self._submit_to(self._idle[-1], x)
+                return self._submit_to(self._idle[-1], order)
             except BrokenExecutor:  # it died with nothing to do, which costs no trial
                 self._idle.pop().shutdown(wait=True)
         self._idle.append(_new_slot())
-        return self._submit_to(self._idle[-1], x)
+        return self._submit_to(self._idle[-1], order)
 
-    def _submit_to(self, slot: Any, x: NDArray[np.float64]) -> Future[Batch]:
+    def _submit_to(self, slot: Any, order: Order) -> Future[Batch]:
         # Were a busy slot left among the idle ones, `close` would wait for its trial.
         with ctrl_c_held_back():
-            future: Future[Batch] = slot.submit(self._task, x)
+            future: Future[Batch] = slot.submit(self._task, order)
             self._busy[future] = slot
             self._idle.pop()
         return future

@@ -31,6 +31,14 @@ from evolvent.support.interrupts import ctrl_c_put_off
 _CACHED: Any = type(lru_cache(print))
 
 
+@dataclass(frozen=True, eq=False)
+class Order:
+    """Rows of points for one task. A single row that is a pending trial has its `number`."""
+
+    x: NDArray[np.float64]
+    number: int = 0
+
+
 class Task:
     """Evaluates rows of points. Threads share it as it is, and other processes get a parcel."""
 
@@ -38,8 +46,8 @@ class Task:
         self._evaluator = evaluator
         self.model = evaluator.model
 
-    def __call__(self, x: NDArray[np.float64]) -> Batch:
-        return self._evaluator.evaluate(x)
+    def __call__(self, order: Order) -> Batch:
+        return self._evaluator.evaluate(order.x, order.number)
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return partial, (_evaluate_parcel, self.parcel)
@@ -125,14 +133,15 @@ def interrupt(parcel: bytes) -> None:
     _unpacked(parcel).model._interrupt()
 
 
-def _evaluate_parcel(parcel: bytes, x: NDArray[np.float64]) -> Batch:
+def _evaluate_parcel(parcel: bytes, order: Order) -> Batch:
+    x = order.x
     # Unpacked here and not by the executor, to which an error would look like a worker's death.
     try:
         evaluator = _unpacked(parcel)
     except Exception as error:
         complaint = f"a worker cannot load the model: {error}"
         return Batch(x[:0], x[:0], x[:0, 0], error=CannotRun(complaint))
-    batch = evaluator.evaluate(x)
+    batch = evaluator.evaluate(x, order.number)
     return batch if batch.error is None else replace(batch, error=_Packed(batch.error))
 
 

@@ -1,0 +1,1 @@
+"""Runs the steps of a trial: here, detached from this process, or by a batch scheduler."""
