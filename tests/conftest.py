@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from desktop import virtual_display
+from slurm import one_node_slurm, what_is_missing
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
@@ -26,3 +27,12 @@ def display():
         pytest.skip("needs Xvfb and xdotool")
     with virtual_display() as name:
         yield name
+
+
+@pytest.fixture(scope="session")
+def slurm():
+    """A SLURM of one node, which SLURM_CONF names. Each process of pytest-xdist has its own."""
+    if reason := what_is_missing():
+        pytest.skip(reason)
+    with one_node_slurm() as settings:
+        yield settings
