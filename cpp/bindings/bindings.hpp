@@ -112,6 +112,7 @@ void bind_fronts(py::module_& module);
 void bind_run(py::module_& module);
 void bind_models(py::module_& module);
 void bind_weights(py::module_& module);
+void bind_exit(py::module_& module);
 
 /// Leaves a constructor as the only way to an object of the module's classes. pybind11 would pass
 /// on the raw memory of one that came from `__new__`, a subclass or a change of `__class__`.

@@ -18,5 +18,6 @@ PYBIND11_MODULE(_core, module) {
     bind_run(module);
     bind_models(module);
     bind_weights(module);
+    bind_exit(module);
     seal(module);
 }

@@ -75,6 +75,7 @@ void bind_run(py::module_& module) {
              "target"_a = py::none(), "max_time"_a = py::none())
         .def(
             "backdate", [](Run& run, double seconds) { idle(run).backdate(seconds); }, "seconds"_a)
+        .def("spare_trial", [](Run& run) { return idle(run).spare_trial(); })
         .def("start_at", &start_at, "x"_a)
         .def("ask", &ask)
         .def("tell", &tell, "number"_a, "outputs"_a, "duration"_a = unknown, "failed"_a = false)

@@ -168,6 +168,11 @@ void bind_trials(py::module_& module) {
              "revisions"_a = py::none(), "repeats"_a = false)
         .def("pending", &list_pending)
         .def("put_pending", &put_pending, "number"_a, "x"_a, "by_hand"_a)
+        .def("take_number",
+             [](Store& trials) {
+                 trials.require_idle();
+                 return trials.pending().take(no_number);
+             })
         .def("clear_pending", [](Store& trials) {
             trials.require_idle();
             trials.pending().clear();

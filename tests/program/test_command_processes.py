@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,7 +15,8 @@ import pytest
 
 import evolvent as ev
 from evolvent.model.errors import CannotRun
-from evolvent.program import process
+from evolvent.program.command_line import _split_text
+from evolvent.program.running import steps, trees
 from support import posix_only
 
 pytestmark = posix_only
@@ -28,6 +30,11 @@ STUBBORN = "trap '' TERM; sleep 100 & echo $$ $! > ids; mv ids ../../ids; wait"
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def short_grace(monkeypatch):
+    monkeypatch.setattr(trees, "GRACE", 0.2)
 
 
 def shell(script, **options):
@@ -97,6 +104,43 @@ def test_a_time_out_ends_a_grandchild_too():
     assert len(folders()) == 1
 
 
+@pytest.mark.parametrize(
+    "escape",
+    [
+        "timeout 100 {} &",  # into another process group
+        "(setsid {} &);",  # an orphan in another session
+        "(env -i timeout 100 {} &);",  # an orphan with another group and no environment
+        "setsid env -i {} &",  # a child with nothing else in common
+    ],
+)
+def test_a_time_out_ends_the_whole_tree(escape):
+    if not (shutil.which("setsid") and shutil.which("timeout")):
+        pytest.skip("needs setsid and timeout")
+    child = "/bin/sh -c 'trap \"\" TERM; echo $$ > ../../ids; exec /bin/sleep 100'"
+    assert "timed out" in reason_of(shell(f"{escape.format(child)} sleep 100", timeout=1))
+    assert all_have_ended()
+
+
+def test_windows_gets_the_whole_path_of_a_program(tmp_path):
+    Path("solver").touch(0o755)
+    env = {"PATH": str(tmp_path)}
+    assert steps.located("./run.bat", Path("/trial"), env, "win32") == "/trial/run.bat"
+    assert steps.located("solver", Path("/trial"), env, "win32") == str(tmp_path / "solver")
+    assert steps.located("solver", Path("/trial"), env, "linux") == "solver"
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (r'"C:\Program Files\ccx.exe" -i job', [r"C:\Program Files\ccx.exe", "-i", "job"]),
+        (r"\\host\O'Neil\sim.exe out\ #1", [r"\\host\O'Neil\sim.exe", "out\\", "#1"]),
+        ('sim "a & b" {{x}}', ["sim", "a & b", "{{x}}"]),
+    ],
+)
+def test_a_line_for_windows_keeps_its_backslashes_and_apostrophes(line, words):
+    assert _split_text(line, windows=True) == words
+
+
 def test_a_child_that_is_left_behind_neither_holds_up_the_trial_nor_lives_on():
     assert shell("sleep 1000 & echo $! > ../../ids; echo $1")._function(HALF) == [0.5]
     assert eventually(all_have_ended)
@@ -110,14 +154,12 @@ def test_a_program_that_reads_its_input_does_not_wait_for_the_terminal():
 @pytest.mark.parametrize("sent", ["SIGINT", "SIGKILL"])
 def test_neither_the_program_nor_its_folder_outlives_python(sent):
     code = (
-        "import evolvent as ev, sys; from evolvent.program import process; wait = process._wait; "
-        "process._wait = lambda *given: open('watched', 'w').close() or wait(*given); "
+        "import evolvent as ev, sys; from evolvent.program.running import trees; trees.GRACE = 0.2;"
         "ev.Command(sys.argv[1:], {'x': (0, 1)}, folder='trials')._function([0.5])"
     )
     arguments = [sys.executable, "-c", code, "sh", "-c", STUBBORN, "{{x}}"]
     with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as python:
-        # A kill just as the program starts can come before the guard is told of it.
-        started = eventually(Path("ids").exists) and eventually(Path("watched").exists)
+        started = eventually(Path("ids").exists)
         python.send_signal(signal.Signals[sent])
     assert started
     assert python.returncode == -signal.Signals[sent]
@@ -125,9 +167,9 @@ def test_neither_the_program_nor_its_folder_outlives_python(sent):
     assert eventually(lambda: not folders())
 
 
-@pytest.mark.usefixtures("interruptible")
+@pytest.mark.usefixtures("interruptible", "short_grace")
 def test_ctrl_c_just_as_the_program_starts_ends_it_too(monkeypatch):
-    start = process._start
+    start = steps._Chain._start
 
     def interrupted(*given):
         started = start(*given)
@@ -135,12 +177,13 @@ def test_ctrl_c_just_as_the_program_starts_ends_it_too(monkeypatch):
         signal.raise_signal(signal.SIGINT)
         return started
 
-    monkeypatch.setattr(process, "_start", interrupted)
+    monkeypatch.setattr(steps._Chain, "_start", interrupted)
     with pytest.raises(KeyboardInterrupt):
         shell(STUBBORN)._function(HALF)
     assert eventually(all_have_ended)
 
 
+@pytest.mark.usefixtures("short_grace")
 def test_a_trial_in_another_thread_can_be_interrupted():
     model = shell(STUBBORN)
     with ThreadPoolExecutor(1) as pool:

@@ -123,6 +123,12 @@ void Run::begin(const Stop& stop) {
 
 void Run::backdate(double seconds) { seconds_before_ += seconds; }
 
+bool Run::spare_trial() {
+    if (rule_met() != StopReason::none) return false;
+    ++new_trials_;
+    return true;
+}
+
 void Run::start_at(std::span<const double> x) {
     if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
     if (problem_.answer_at(x) == no_trial) {

@@ -71,6 +71,9 @@ class Run {
     /// Counts time that was spent before `begin` against this call's `max_time`.
     void backdate(double seconds);
 
+    /// Takes one trial out of the budget, for the caller's own use. False if the call has ended.
+    bool spare_trial();
+
     /// Has `x` tried before the method's own points. Throws if it is out of bounds.
     void start_at(std::span<const double> x);
 

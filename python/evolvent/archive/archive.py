@@ -132,7 +132,13 @@ class Archive(Contents):
                 f"{self.path} and this study have gone separate ways; export this one, "
                 "open the file again, and add the export"
             )
-        self._fit(head)
+        try:
+            self._fit(head)
+        except ValueError:
+            if head.trial_count or any(each.by_hand or each.job for each in head.pending):
+                raise
+            # First trials that never ended hold no model to its names.
+            self._fit(head := replace(head, pending=[], context=replace(head.context, layouts=[])))
         self._file_id, self._stored, self._side = head.id, head.context, None
         try:
             for layout, lot in file.read_trials(len(self.store), head.trial_count, self.layouts):
@@ -191,7 +197,7 @@ class Archive(Contents):
         layout = self.layouts[stored.layout]
         x = np.reshape(stored.x, (1, len(layout.parameters)))
         revision = stored.revision
-        if stored.by_hand and not layout.hold(x, self.description)[0]:
+        if revision is not None and not layout.hold(x, self.description)[0]:
             revision = UNKNOWN_REVISION  # it has another value of a parameter that is dropped
         design = tuple(layout.designs(x, self.description)[0].tolist())
         return replace(stored, x=design, revision=revision)
@@ -242,7 +248,7 @@ class Archive(Contents):
     def _state(self) -> object:
         """Differs from an earlier one if there is anything to save."""
         last_run = [replace(run) for run in self.runs[-1:]]
-        return len(self.store), self.store.pending(), len(self.runs), last_run
+        return len(self.store), self.pending(), len(self.runs), last_run, len(self.unlinked)
 
     def _context(self) -> Context:
         model = self.description
@@ -316,16 +322,17 @@ class Archive(Contents):
         *,
         forced: bool = False,
     ) -> None:
-        state = self._state()
-        if state == self._saved_state and snapshot is None and not forced:
+        if self._state() == self._saved_state and snapshot is None and not forced:
             return
         with file.changing(patience):
             self._check_turn(file)
             # The last run that was saved may have gone on since.
             context = self._write(file, self._saved_trials, max(self._saved_runs - 1, 0))
+            file.forget_folders(self.unlinked)
             stamp = file.write_snapshot(snapshot) if snapshot else self._snapshot_stamp
+        self.unlinked = []
         self._saved_trials, self._saved_runs = len(self.store), len(self.runs)
-        self._saved_state, self._snapshot_stamp, self._stored = state, stamp, context
+        self._saved_state, self._snapshot_stamp, self._stored = self._state(), stamp, context
         if self._side and self.path:
             for side in unsaved.side_paths(self.path, self._file_id):
                 unsaved.remove(side)

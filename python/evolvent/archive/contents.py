@@ -30,13 +30,14 @@ class Contents:
         self.description: Description = describe(model)
         self.history = Revisions()
         self.runs: list[RunEntry] = []
-        self._asked_under: dict[int, int | None] = {}  # revisions, by the trials' numbers
+        self._given_out: dict[int, Pending] = {}  # what the core does not know, by number
         self.clear_trials()
 
     def clear_trials(self) -> None:
         sizes = len(self.model.parameters), len(self.model.outputs)
         self.store = _core.Trials(*sizes, self.history.present, self.model.noisy)
         self.notes: dict[int, TrialNote] = {}  # by place
+        self.unlinked: list[int] = []  # places whose folders are gone, and not yet in the file
         self.search: object = None  # the last one, which the next call may carry on
 
     def restock(self, trials: Records, pending: Iterable[Pending]) -> None:
@@ -103,20 +104,29 @@ class Contents:
         return self.notes.get(place, NO_NOTE).reason or NOT_FINITE
 
     def pending(self) -> list[Pending]:
-        return [
-            Pending(n, tuple(x), by_hand, revision=self._asked_under.get(n) if by_hand else None)
-            for n, x, by_hand in self.store.pending()
-        ]
+        listed = []
+        for number, x, by_hand in self.store.pending():
+            known = self._given_out.get(number)
+            holds = known is not None and known.by_hand == by_hand
+            listed.append(known if known and holds else Pending(number, tuple(x), by_hand))
+        return listed
 
     def set_pending(self, pending: Iterable[Pending]) -> None:
         self.store.clear_pending()
-        self._asked_under = {}
+        self._given_out = {}
         for each in pending:
             self.put_pending(each)
 
     def put_pending(self, trial: Pending) -> None:
         self.store.put_pending(trial.number, trial.x, trial.by_hand)
-        self._asked_under[trial.number] = trial.revision
+        self._given_out[trial.number] = replace(trial, layout=0)
+
+    def drop_pending(self, number: int) -> None:
+        self.set_pending([each for each in self.pending() if each.number != number])
+
+    def forget_folder(self, place: int) -> None:
+        self.notes[place] = replace(self.notes[place], folder="")
+        self.unlinked.append(place)
 
     def as_asked(self, answers: Records) -> Records:
         """An answer to a trial that was given out before the model changed is stale."""

@@ -121,7 +121,9 @@ class Pending:
     layout: int = 0
     """In a file, that of `x`."""
     revision: int | None = None
-    """That under which it was given out by hand. A worker's is made again, by the present model."""
+    """That under which it was given out by hand or got its folder. Any other is made again."""
+    folder: str = ""
+    job: str = ""
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,14 @@ import typer
 
 import evolvent
 from evolvent.cli.commands.ask import ask
+from evolvent.cli.commands.cancel import cancel
 from evolvent.cli.commands.choose import choose
 from evolvent.cli.commands.dialogue import dialogue
 from evolvent.cli.commands.example import example
 from evolvent.cli.commands.export import export
 from evolvent.cli.commands.fit import fit
 from evolvent.cli.commands.import_ import import_
+from evolvent.cli.commands.jobs import jobs
 from evolvent.cli.commands.molp import molp
 from evolvent.cli.commands.pareto import pareto
 from evolvent.cli.commands.plot import plot
@@ -29,6 +31,8 @@ from evolvent.cli.commands.tell import tell
 from evolvent.cli.commands.tradeoff import tradeoff
 from evolvent.cli.commands.unchanged import unchanged
 from evolvent.cli.commands.vary import vary
+from evolvent.cli.options import INTERRUPTED
+from evolvent.support.interrupts import terminated_by
 
 BAD_INPUT = 2
 
@@ -53,6 +57,8 @@ for _command in (
     sweep,
     show,
     plot,
+    jobs,
+    cancel,
     ask,
     tell,
     retry,
@@ -95,7 +101,11 @@ def main() -> None:
         with warnings.catch_warnings():
             warnings.filterwarnings("always", category=UserWarning, module="evolvent")
             warnings.showwarning = lambda message, *_: _complain("warning", message)
-            sys.exit(app(sys.argv[1:] or ["--help"], "evolvent", standalone_mode=False) or 0)
+            status = app(sys.argv[1:] or ["--help"], "evolvent", standalone_mode=False) or 0
+            # As a shell reports a program that the signal has ended.
+            sys.exit(
+                128 + number if status == INTERRUPTED and (number := terminated_by()) else status
+            )
     except _UsageError as error:
         _complain("error", error.format_message())
     except (ValueError, BrokenExecutor) as error:

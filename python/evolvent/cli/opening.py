@@ -95,6 +95,7 @@ def running(
     *,
     linear: bool = False,
     noisy: bool = False,
+    runner: str | None = None,
 ) -> Iterator[Session]:
     """All that a command needs to make trials. With no `changes`, it needs no goal."""
     if no_study and study_path is not None:
@@ -104,12 +105,16 @@ def running(
             stack.enter_context(printing_to_stderr())
         _refuse_study(path)
         needs_goal = changes is not None and not changes.has_goals
-        problem = read_problem(path, needs_goal=needs_goal, linear=linear, noisy=noisy)
+        problem = read_problem(
+            path, needs_goal=needs_goal, linear=linear, noisy=noisy, runner=runner
+        )
         statement = (changes or Restatement()).applied(
             problem.statement, problem.equality_tolerance
         )
         client = None if scheduler is None else stack.enter_context(_connected(scheduler))
         execution = Execution(problem.on_error, workers, client, interruptible=True)
+        if no_study and getattr(problem.model, "_runner", "local") != "local":
+            raise ValueError("jobs need a study to be found again; leave out --no-study")
         study = Study(problem.model, None if no_study else study_path or study_beside(path))
         if held := len(study.trials):
             print(f"Resuming {name_of(study)}, which holds {counted(held, 'trial')}.", flush=True)

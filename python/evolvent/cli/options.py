@@ -48,6 +48,10 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Make the trials on this Dask scheduler.")
 ]
+Runner = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="For a command: local, detached, slurm, pbs or lsf."),
+]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="A table's encoding, such as cp1252.")

@@ -1,7 +1,10 @@
-"""Brings a study up to a changed model, for the command and the dialogue alike."""
+"""The upkeep of a study and its jobs, in words for the command and the dialogue alike."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from evolvent.execution.jobs import Job
 from evolvent.study.study import Study
 from evolvent.support.formatting import counted
 
@@ -18,6 +21,21 @@ def reread_in_words(study: Study) -> str:
         else "their folders were not kept"
     )
     return f"{said} An output is still missing in {counted(lacking, 'trial')}, since {why}."
+
+
+def jobs_in_words(jobs: Sequence[Job]) -> str:
+    if not jobs:
+        return "No jobs."
+    rows = [("trial", "job", "state", "folder")]
+    rows += [(str(each.number), each.id, each.state, each.folder) for each in jobs]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def cancel_in_words(study: Study, trials: Sequence[int] | None) -> str:
+    said = f"Cancelled {counted(study.cancel(trials), 'job')}."
+    finished = sum(each.state == "finished" for each in study.jobs)
+    return said + f" The next run collects {counted(finished, 'finished job')}." * (finished > 0)
 
 
 def unchanged_in_words(study: Study) -> str:

@@ -2,18 +2,24 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from time import perf_counter
 from types import TracebackType
 from typing import Self
 
+from evolvent.archive.amending import take_back
 from evolvent.archive.archive import Archive
 from evolvent.archive.records import RunEntry, Snapshot
+from evolvent.execution.crashes import kills_its_process, watching_for_exit
 from evolvent.execution.search import Search
 from evolvent.model.errors import CannotRun, failures
 from evolvent.model.evaluator import SLICE, SLOW
+from evolvent.program.command import Command
 from evolvent.support import checks
+from evolvent.support.arrays import Mask
+from evolvent.support.interrupts import signals_as_ctrl_c
 
 MOST_WORKERS = 4096
 
@@ -25,7 +31,8 @@ SNAPSHOT_SHARE = 0.05
 class Execution:
     """Where trials are made, and what the caller sees meanwhile.
 
-    If `interruptible`, Ctrl-C is one more reason to stop, and is not raised.
+    If `interruptible`, Ctrl-C is one more reason to stop, and is not raised. If `isolated`, even
+    a serial or compiled model runs in another process.
     """
 
     on_error: str = "raise"
@@ -33,6 +40,7 @@ class Execution:
     executor: Executor | None = None
     progress: bool = True
     interruptible: bool = False
+    isolated: bool = False
 
     def __post_init__(self) -> None:
         failures(self.on_error)
@@ -40,9 +48,17 @@ class Execution:
             workers = checks.whole("workers", self.workers, 1, MOST_WORKERS)
             object.__setattr__(self, "workers", workers)
 
-    @property
-    def serial(self) -> bool:
-        return self.workers is None and self.executor is None
+    def in_place(self, archive: Archive) -> bool:
+        """Whether the calling thread makes the trials itself."""
+        serial = self.workers is None and self.executor is None
+        return serial and not (self.isolated or isinstance(archive.model, Command))
+
+    def after_crashes(self, archive: Archive) -> Self:
+        """Isolated, if the model has been ending the process."""
+        model = archive.model
+        own_process = self.executor is None and (self.workers is None or model.compiled)
+        exposed = own_process and not isinstance(model, Command)
+        return replace(self, isolated=True) if exposed and kills_its_process(archive) else self
 
 
 class Call:
@@ -58,6 +74,7 @@ class Call:
         self.first = entry.first = len(archive.store)
         self.waited = 0.0  # for workers
         self.search: Search | None = None
+        self._guards = ExitStack()
         self._began = perf_counter()
         self._saved = self._in_snapshot = self._judged = self.first
         self._saved_at = self._snapshot_due = -math.inf
@@ -76,8 +93,6 @@ class Call:
     @property
     def slow(self) -> float:
         """After a trial that takes this long, `checkpoint` must be called before the next."""
-        if self._patience is not None:
-            return 0.0
         return math.inf if self.archive.path is None else SLOW
 
     @property
@@ -108,7 +123,22 @@ class Call:
         if not fast or perf_counter() - self._saved_at >= SLICE:
             self._save(with_snapshot=perf_counter() >= self._snapshot_due)
 
+    def save(self) -> None:
+        """At once, as for a job that the study must not lose."""
+        self._save(with_snapshot=False)
+
+    def take_back(self, gone: Mask) -> None:
+        """Makes these trials pending again. The search has to be opened anew."""
+        self.save()
+        take_back(self.archive, gone)
+        self.entry, self.search = self.archive.runs[-1], None
+        self.first = self.entry.first
+        self._saved = self._in_snapshot = self._judged = len(self.archive.store)
+
     def __enter__(self) -> Self:
+        self._guards.enter_context(signals_as_ctrl_c())
+        if not isinstance(self.archive.model, Command):
+            self._guards.enter_context(watching_for_exit(self.archive))
         self.archive.runs.append(self.entry)
         return self
 
@@ -116,10 +146,11 @@ class Call:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         untouched = self.made == 0 and self._saved_at < 0
-        if untouched and (isinstance(error, Exception) or self._repeats_a_finished_run()):
-            self.archive.runs.pop()
-        else:
-            self._save(with_snapshot=len(self.archive.store) > self._in_snapshot)
+        with self._guards:
+            if untouched and (isinstance(error, Exception) or self._repeats_a_finished_run()):
+                self.archive.runs.pop()
+            else:
+                self._save(with_snapshot=len(self.archive.store) > self._in_snapshot)
 
     def _repeats_a_finished_run(self) -> bool:
         return any(run.stop_reason and run.repeats(self.entry) for run in self.archive.runs[-2:-1])

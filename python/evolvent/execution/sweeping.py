@@ -4,7 +4,7 @@ import math
 import zlib
 from collections import defaultdict, deque
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,9 @@ from evolvent.archive.records import Records, RunEntry
 from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.progress import progress_bar
 from evolvent.execution.sweep_points import points
+from evolvent.execution.workers.task import Order
 from evolvent.model.evaluator import SLICE, SLOW, Batch, Evaluator
+from evolvent.program.command import Command
 from evolvent.statement.stop import Stop
 from evolvent.support.formatting import counted
 
@@ -72,44 +74,51 @@ def try_all(
     archive: Archive, x: NDArray[np.float64], design: str, stop: Stop, execution: Execution
 ) -> Sweep:
     """Call it while the archive is being written."""
-    from evolvent.execution.workers.dispatch import Dispatcher
-    from evolvent.execution.workers.opening import open_pool
+    from evolvent.execution.workers.dispatch import make_trials
 
     distinct = x if archive.store.noisy else _distinct(x)
-    untried = distinct[_places(archive.store, distinct) < 0]
+    reused = int((_places(archive.store, distinct) >= 0).sum())
     request = {"design": design, "points": len(x), "checksum": zlib.crc32(x.tobytes())}
     entry = RunEntry("sweep", request, stop, dict(archive.history.sources))
     earlier = earlier_runs(archive, entry)
-    chosen = untried[: stop.less(sum(run.trials for run in earlier)).max_trials]
+    budget = stop.less(sum(run.trials for run in earlier)).max_trials
     seconds = (stop.max_time or math.inf) - sum(run.seconds for run in earlier)
     evaluator = Evaluator(archive.model, execution.on_error)
-    pool = open_pool(evaluator, execution.workers, execution.executor)
+    execution = execution.after_crashes(archive)
+    planned = len(distinct) - reused if budget is None else min(budget, len(distinct) - reused)
     bar = progress_bar(
-        Stop(len(chosen), max_time=stop.max_time),
-        lambda: (call.made, "sweeping"),
-        execution.progress,
+        Stop(planned, max_time=stop.max_time), lambda: (call.made, "sweeping"), execution.progress
     )
+
+    def rows() -> _Rows:
+        untried = distinct[_places(archive.store, distinct) < 0] if len(archive.store) else distinct
+        return _Rows(call, untried, math.inf if budget is None else budget - call.made, seconds)
+
     with Call(archive, entry) as call, bar as update:
         try:
-            Dispatcher(call, pool, _Rows(call, chosen, seconds)).run(update)
+            make_trials(call, evaluator, execution, rows, update)
             call.refuse_if_hopeless()
-            cut = "max_trials" if call.made == len(chosen) else "max_time"
-            entry.stop_reason = "exhausted" if call.made == len(untried) else cut
+            interrupted = False
         except KeyboardInterrupt:
             if not execution.interruptible:
                 raise
+            interrupted = True
+        places = _places(archive.store, distinct)
+        left = int((places < 0).sum())
+        if not interrupted:
+            cut = "max_trials" if budget is not None and call.made >= budget else "max_time"
+            call.entry.stop_reason = cut if left else "exhausted"
 
     # Place -1, for a point that is not stored, picks a last row of NaN.
     outputs = np.vstack([archive.store.outputs(), np.full(len(archive.model.outputs), np.nan)])
-    places = _places(archive.store, distinct)
     return Sweep(
         x,
         outputs[_places(archive.store, x)],
         nfev=call.made,
-        reused=len(distinct) - len(untried),
+        reused=reused,
         failed=int(archive.store.failed()[places[places >= 0]].sum()),
-        left=len(untried) - call.made,
-        stop_reason=entry.stop_reason or "interrupted",
+        left=left,
+        stop_reason=call.entry.stop_reason or "interrupted",
     )
 
 
@@ -132,25 +141,60 @@ def _distinct(x: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 class _Rows:
-    """Points, as work for a pool: one a task, or more while the model proves fast."""
+    """Points, as work for a pool: one a task, or more while the model proves fast.
 
-    def __init__(self, call: Call, x: NDArray[np.float64], max_time: float) -> None:
+    Those of an outside program go one by one, as pending trials.
+    """
+
+    def __init__(self, call: Call, x: NDArray[np.float64], budget: float, max_time: float) -> None:
         self._call = call
+        self._budget = budget
         self._max_time = max_time
+        self._numbered = isinstance(call.archive.model, Command)
+        self._pending: deque[Order] = deque()
+        if self._numbered:
+            x = self._without_pending(x)
         self._untried = deque([x] if len(x) else [])
         self._task_size = 1
 
-    def take(self) -> NDArray[np.float64] | None:
-        if not self._untried or self._call.elapsed >= self._max_time:
-            return None
-        rows = self._untried.popleft()
-        self._put_back(rows[self._task_size :])
-        return rows[: self._task_size]
+    def _without_pending(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        rest = np.ones(len(x), dtype=bool)
+        for pending in self._call.archive.pending():
+            for row in np.flatnonzero(rest & (x == pending.x).all(axis=1))[:1]:
+                self._pending.append(Order(x[row][None], pending.number))
+                rest[row] = False
+        return x[rest]
 
-    def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
-        self._call.archive.add(Records.of(batch), repeats=self._call.archive.store.noisy)
-        self._put_back(untried)
-        if batch.durations[-1] < SLOW and self._call.slow > 0:
+    def take(self) -> Order | None:
+        if not ((self._pending or self._untried) and self.spare_trial()):
+            return None
+        store = self._call.archive.store
+        if self._pending:
+            order = self._pending.popleft()
+        else:
+            rows, size = self._untried.popleft(), int(min(self._task_size, self._budget + 1))
+            self._put_back(rows[size:])
+            order = Order(rows[:size], store.take_number() if self._numbered else 0)
+        self._budget -= len(order.x) - 1
+        if order.number:
+            store.put_pending(order.number, order.x[0], by_hand=False)
+        return order
+
+    def spare_trial(self) -> bool:
+        if self._budget < 1 or self._call.elapsed >= self._max_time:
+            return False
+        self._budget -= 1
+        return True
+
+    def give_back(self, order: Order) -> None:
+        self._put_back(order.x)
+
+    def enter(self, order: Order, batch: Batch) -> None:
+        records = replace(Records.of(batch), numbers=np.full(len(batch), order.number))
+        self._call.archive.add(records, repeats=self._call.archive.store.noisy)
+        self._put_back(order.x[len(batch) :])
+        self._budget += len(order.x) - len(batch)
+        if batch.durations[-1] < SLOW and not self._numbered:
             in_a_slice = int(SLICE / 2 / max(batch.durations.mean(), 1e-9))
             self._task_size = max(min(4 * self._task_size, in_a_slice, LARGEST_TASK), 1)
         else:

@@ -2,9 +2,10 @@
 
 import errno
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,9 +55,13 @@ class Batch:
         return len(self.x)
 
     @classmethod
-    def failure(cls, x: NDArray[np.float64], output_count: int, reason: str) -> "Batch":
+    def empty(cls, x: NDArray[np.float64], error: BaseException | None = None) -> "Batch":
+        return cls(x[:0], x[:0], x[:0, 0], error=error)
+
+    @classmethod
+    def failure(cls, x: NDArray[np.float64], output_count: int, note: TrialNote) -> "Batch":
         unknown = np.full((len(x), output_count), np.nan)
-        return cls(x, unknown, unknown[:, 0], dict.fromkeys(range(len(x)), TrialNote(reason)))
+        return cls(x, unknown, unknown[:, 0], dict.fromkeys(range(len(x)), note))
 
     @property
     def failed(self) -> NDArray[np.bool_]:
@@ -76,11 +81,17 @@ class Evaluator:
         self.model = model
         self.on_error = on_error
         names = model.outputs
-        rest = (partial(_failure, names, failures(on_error)), len(model.parameters), len(names))
+        self._explain = partial(_failure, names, failures(on_error))
+        self._sizes = len(model.parameters), len(names)
         if model._entry is not None:
-            self._core = _core.Evaluator.compiled(model._entry, partial(refuse_count, names), *rest)
+            refuse = partial(refuse_count, names)
+            self._core = _core.Evaluator.compiled(model._entry, refuse, self._explain, *self._sizes)
         else:
-            self._core = _core.Evaluator.python(model._call(), partial(_answer, names), *rest)
+            self._core = self._in_python(model._call())
+
+    def _in_python(self, function: Callable[[NDArray[np.float64]], Any]) -> _core.Evaluator:
+        read = partial(_answer, self.model.outputs)
+        return _core.Evaluator.python(function, read, self._explain, *self._sizes)
 
     def drive(self, run: _core.Run, notes: dict[int, TrialNote], slow: float = math.inf) -> bool:
         """Makes a run's trials for one slice, or up to a slow one. Returns whether it has ended."""
@@ -88,10 +99,21 @@ class Evaluator:
 
     def evaluate(self, x: NDArray[np.float64], number: int = 0) -> Batch:
         """Tries the first rows of x in the same way: at least one, unless there is an error."""
+        if number and not self.model.compiled:
+            return self.evaluate_by(self.model._call(number), x)
+        return self._evaluate(self._core, x)
+
+    def evaluate_by(
+        self, function: Callable[[NDArray[np.float64]], Any], x: NDArray[np.float64]
+    ) -> Batch:
+        """With this function in the model's place, such as one that reads a finished job."""
+        return self._evaluate(self._in_python(function), x)
+
+    def _evaluate(self, core: _core.Evaluator, x: NDArray[np.float64]) -> Batch:
         outputs, durations = np.empty((len(x), len(self.model.outputs))), np.full(len(x), np.nan)
         batch = Batch(x, outputs, durations)
         try:
-            self._core.evaluate(x, outputs, durations, batch.notes, SLICE, SLOW)
+            core.evaluate(x, outputs, durations, batch.notes, SLICE, SLOW)
         except BaseException as error:  # it is raised again once the trials before it are safe
             batch.error = error
         done = np.count_nonzero(~np.isnan(durations))

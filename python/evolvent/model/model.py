@@ -148,8 +148,8 @@ class Model:
             for (name, parameter), number in zip(self._parameters.items(), x.tolist(), strict=True)
         }
 
-    def _call(self) -> Callable[[NDArray[np.float64]], Any]:
-        """The model as a Python function of the array."""
+    def _call(self, number: int = 0) -> Callable[[NDArray[np.float64]], Any]:
+        """The model as a Python function of the array. A program names its folder by `number`."""
         function = self._function
         if function is None:
             return _refuse_trial

@@ -1,18 +1,39 @@
 """An outside program as a model."""
 
 import re
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
+from evolvent.model.digest import code_digest
 from evolvent.model.files import AnyPath, data_digest, dependencies, file_sources, unused_name
 from evolvent.model.model import Model
 from evolvent.model.parameters import Parameter
-from evolvent.program import process
-from evolvent.program.command_line import CommandLine, absolute, as_text, by_name, inside, split
+from evolvent.program.command_line import (
+    CommandLine,
+    absolute,
+    as_text,
+    by_name,
+    inside,
+    split_steps,
+)
+from evolvent.program.grids import as_written
 from evolvent.program.helpers import Helper, find_helpers
-from evolvent.program.invocation import RECORD, Job
-from evolvent.program.readings import Unreadable, read_values, readings
+from evolvent.program.invocation import RECORD, Invocation
+from evolvent.program.reader import FolderReader
+from evolvent.program.readings import Unreadable, readings
+from evolvent.program.running.plan import JOB_FOLDER, Keep
+from evolvent.program.running.resources import Resources, read_resources, seconds
+from evolvent.program.running.runners import RUNNERS
+from evolvent.program.running.streams import STDOUT, streams_of
+from evolvent.program.running.trees import GRACE
+from evolvent.program.running.warning_signs import read_signs
 from evolvent.program.templates import Template, TemplateFile
 from evolvent.support import checks
 
@@ -29,30 +50,34 @@ class Command(Model):
     ----------
     command
         The program and its arguments. One string is split as a shell would split it, but pipes
-        and redirections do not work.
+        and redirections do not work. A list of lists is a chain of steps, which run in turn.
     parameters
         As for Model.
     outputs
         Names, to be found in JSON or in `name = value` lines. Or a mapping from each name to a
-        regular expression whose group is the value, or to a mapping of `file`, `key` and `pattern`.
+        regular expression whose group is the value, or to a mapping with such keys as `file`,
+        `key`, `pattern` and `reduce`.
     templates
         Files to fill in and put in the trial's folder. A mapping gives each its name there.
     files
         Files and folders to copy there unchanged.
     stdin
-        A template for the program's standard input.
+        A template for the standard input of the program, or of the first step.
     output_file
         The file in the trial's folder that has the outputs. By default they are in stdout.
     env
         Variables to add to the environment.
     timeout
-        Seconds after which the program's whole process group is ended.
+        Seconds for all the steps, after which they are ended with all that they have started.
     max_failures
-        The run stops if this many trials fail before any succeeds. With None it never does.
+        The run stops if this many trials fail before any succeeds. With None failures never stop
+        it, and no design is run again to check for an outage.
     folder
-        Where the trials' folders are made; by default among the system's temporary files.
+        Where the trials' folders are made; by default among the system's temporary files, or for
+        jobs in `trials` under `base`.
     keep
-        Keep the folders of good trials too.
+        Keep the folders of good trials too: all of them, or with "best" those of the best designs
+        and the front.
     base
         The folder that relative paths count from; by default the current one.
     depends_on
@@ -60,11 +85,24 @@ class Command(Model):
         them is a change of the model. Those that a script names are found without it.
     noisy
         As for Model.
+    fail_on
+        A text or regular expression, or a list of them, that fails the trial if a step prints it
+        or a file of outputs has it. A mapping of `file` and `pattern` looks in another file.
+    read
+        A function of the trial's folder, a Path, that returns outputs as a Model's function does.
+        Those that have a way of their own, or that its mapping leaves out, are read from text.
+    runner
+        "local", or one whose jobs outlive the run: "detached", "slurm", "pbs" or "lsf".
+    resources
+        What each job asks of the scheduler, such as {"cores": 8, "time": "4h"}.
+    outage_wait
+        For how long to try again when a design that was good fails, in seconds or as "2h". By
+        default the run stops.
     """
 
     def __init__(
         self,
-        command: AnyPath | Sequence[AnyPath],
+        command: AnyPath | Sequence[AnyPath | Sequence[AnyPath]],
         parameters: Mapping[str, Any],
         outputs: str | Sequence[str] | Mapping[str, Any] = "f",
         *,
@@ -76,43 +114,58 @@ class Command(Model):
         timeout: float | None = None,
         max_failures: int | None = 10,
         folder: AnyPath | None = None,
-        keep: bool = False,
+        keep: bool | Literal["best"] = False,
         base: AnyPath = ".",
         depends_on: AnyPath | Sequence[AnyPath] = (),
         noisy: bool = False,
+        fail_on: Any = (),
+        read: Callable[[Path], Any] | None = None,
+        runner: str = "local",
+        resources: Mapping[str, Any] | None = None,
+        outage_wait: float | str = 0,
     ) -> None:
         outline = Model(None, parameters, [*outputs] if isinstance(outputs, Mapping) else outputs)
         parameters = dict(outline.parameters)
         base = absolute("base", base, Path.cwd()).resolve()
-        if output_file is not None:
-            output_file = inside("output_file", output_file)
+        steps = split_steps(command)
         how = outputs if isinstance(outputs, Mapping) else dict.fromkeys(outline.outputs)
-        wanted = readings(how, output_file, parameters)
-        results = {inside(f"the file of output {each.name!r}", each.file) for each in wanted}
+        reader = _reader(how, output_file, read, parameters)
+        results = {inside(f"the file of output {e.name!r}", e.file) for e in reader.readings}
+        signs = _signs(fail_on, results)
+        results |= {file for file, _ in signs if file}
+        timeout = None if timeout is None else checks.positive("timeout", timeout)
+        self._runner, self._resources = runner, _resources(runner, resources, timeout)
+        self._outage_wait = 0 if outage_wait == 0 else seconds("outage_wait", outage_wait)
 
         to_fill, to_copy = by_name("templates", templates, base), by_name("files", files, base)
         stdin_name = None if stdin is None else _add_stdin(stdin, to_fill, base)
-        _check_inputs(to_fill, to_copy, results)
+        _check_inputs(to_fill, to_copy, results, len(steps))
+        if folder is None and runner != "local":
+            folder = "trials"  # temporary files neither last nor reach other machines
         folder = None if folder is None else absolute("folder", folder, base)
         _check_not_copied(folder, to_copy)
         self._line = CommandLine(base, parameters, to_copy | to_fill, results)
-        for word in split(command):
-            self._line.add(word)
+        for words in steps:
+            self._line.add_step(words)
 
-        self._job = Job(
+        invocation = Invocation(
             parameters=parameters,
-            arguments=tuple(self._line.arguments),
+            steps=tuple(map(tuple, self._line.steps)),
             env=_environment({} if env is None else env, parameters),
             templates={name: TemplateFile.read(path, parameters) for name, path in to_fill.items()},
             files=self._line.data | to_copy,
             stdin=stdin_name,
-            readings=wanted,
-            timeout=None if timeout is None else checks.positive("timeout", timeout),
+            reader=reader,
+            fail_on=signs,
+            timeout=timeout,
             folder=folder,
-            keep=checks.flag("keep", keep),
+            keep=_keep(keep),
         )
-        _check_all_used(self._job)
-        super().__init__(self._job, parameters, outline.outputs, noisy=noisy)
+        _check_all_used(invocation)
+        parameters = as_written(parameters, _texts(invocation))
+        self._invocation = replace(invocation, parameters=parameters)
+        self._read_digest = read and code_digest(read)
+        super().__init__(self._invocation, parameters, outline.outputs, noisy=noisy)
         self._depends_on = dependencies(depends_on, base)
         if folder is not None:
             self._study_paths.add(folder.resolve())
@@ -121,20 +174,31 @@ class Command(Model):
         )
 
     def __repr__(self) -> str:
-        program = self._line.portable[0]
-        return f"Command({program}: {', '.join(self.parameters)} -> {', '.join(self.outputs)})"
+        programs = ", then ".join(words[0] for words in self._line.portable)
+        return f"Command({programs}: {', '.join(self.parameters)} -> {', '.join(self.outputs)})"
+
+    def _call(self, number: int = 0) -> Callable[[NDArray[np.float64]], Any]:
+        return partial(self._invocation, number=number)
 
     def _interrupt(self) -> None:
         """Ends the trials that threads of this process run. Each raises KeyboardInterrupt."""
-        self._job.interrupt()
+        self._invocation.interrupt()
 
     def _sources(self) -> dict[str, str]:
         """A digest of each thing that decides the outputs, wherever the project's folder is."""
-        job = self._job
+        job, steps = self._invocation, self._line.portable
         env = sorted((name, _plain(value)) for name, value in job.env.items())
-        ways = {each.name: (each.name, each.file, each.key, each.pattern) for each in job.readings}
-        sources = {
-            "the command": data_digest(self._line.portable, env, job.stdin),
+        ways = {each.name: each.way for each in job.reader.readings}
+        sources = {}
+        if self._read_digest:
+            ways |= {name: (*ways[name], "read") for name in job.reader.plain}
+            python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
+            sources[f"the way the function read works ({python})"] = self._read_digest
+            sources |= {f"the way {name} reads": each for name, each in self._file_digests.items()}
+        # What a command lacks is left out, so that the digests in older studies still hold.
+        line = [steps if len(steps) > 1 else steps[0], env, job.stdin]
+        sources |= {
+            "the command": data_digest(*line, *job.fail_on),
             **{f"the way {name!r} is read": data_digest(way) for name, way in ways.items()},
             # Studies of format 1 hold only this one, which covers all their outputs together.
             f"the way {sorted(ways)} are read": data_digest(sorted(ways.values())),
@@ -155,13 +219,13 @@ class Command(Model):
         return True
 
     def _kept_folders(self) -> list[Path]:
-        folder = self._job.folder
+        folder = self._invocation.folder
         return sorted(filter(Path.is_dir, folder.glob("trial-*"))) if folder else []
 
     def _read(self, folder: Path) -> dict[str, float]:
         """The outputs that can be found in a trial's folder."""
         try:
-            return dict(zip(self.outputs, read_values(self._job.readings, folder), strict=True))
+            return self._invocation.reader.read(folder)
         except Unreadable as error:
             return error.found
 
@@ -171,18 +235,61 @@ class Command(Model):
 
     def _further_files(self) -> tuple[dict[str, Path], dict[str, Helper]]:
         """Those of `depends_on` and those that scripts name, each once and under its own name."""
-        copied = self._job.files
+        copied = self._invocation.files
         declared: dict[str, Path] = {}
         for name, path in self._depends_on.items():
             if path not in copied.values():
                 declared[unused_name(name, {*copied, *declared})] = path
         known = {path.resolve() for path in declared.values()}
-        env = {name: each.filled({}) for name, each in self._job.env.items() if not each.names}
+        env = {
+            name: each.filled({}) for name, each in self._invocation.env.items() if not each.names
+        }
         helpers: dict[str, Helper] = {}
         for helper in find_helpers(self._line, env, self._study_paths):
             if helper.path.resolve() not in known:
                 helpers[unused_name(helper.name, {*copied, *declared, *helpers})] = helper
         return declared, helpers
+
+
+def _reader(
+    how: Mapping[str, Any], file: AnyPath | None, read: Any, parameters: Mapping[str, Parameter]
+) -> FolderReader:
+    wanted = readings(how, None if file is None else inside("output_file", file), parameters)
+    plain = tuple(name for name, way in how.items() if not way)
+    if not (read is None or callable(read)):
+        raise ValueError(f"read must be a function of the trial's folder, not {read!r}")
+    if read is not None and not plain:
+        raise ValueError("each output has a way of its own, so read has none to give; name one")
+    return FolderReader(wanted, read, plain)
+
+
+def _signs(fail_on: Any, results: set[str]) -> list[list[str]]:
+    usual = ["", *sorted(results - {STDOUT})]
+    return [
+        [place, pattern]
+        for file, pattern in read_signs(fail_on)
+        for place in (usual if file is None else [inside("the file in fail_on", file)])
+    ]
+
+
+def _keep(keep: Any) -> Keep:
+    if isinstance(keep, bool | np.bool_):
+        return bool(keep)
+    if not (isinstance(keep, str) and keep == "best"):
+        raise ValueError(f'keep must be True or False, or "best", not {keep!r}')
+    return "best"
+
+
+def _resources(runner: Any, given: Any, timeout: float | None) -> Resources:
+    if runner not in RUNNERS:
+        raise checks.unknown("runner", runner, RUNNERS)
+    resources = read_resources({} if given is None else given)
+    if resources.time is None and timeout is not None:
+        # With room for the start and the end, so that the time-out comes first.
+        resources = replace(resources, time=timeout + 6 * GRACE)
+    if resources.time is None and runner == "lsf":
+        raise ValueError("the runner lsf needs a time in resources, or a timeout")
+    return resources
 
 
 def _add_stdin(stdin: AnyPath, templates: dict[str, Path], base: Path) -> str:
@@ -197,10 +304,11 @@ def _add_stdin(stdin: AnyPath, templates: dict[str, Path], base: Path) -> str:
 
 
 def _check_inputs(
-    templates: Mapping[str, Path], files: Mapping[str, Path], results: set[str]
+    templates: Mapping[str, Path], files: Mapping[str, Path], results: set[str], steps: int
 ) -> None:
+    streams = [name for step in range(1, steps + 1) for name in streams_of(step, steps)]
     for name in (*templates, *files):
-        if name in (process.STDOUT, process.STDERR, RECORD):
+        if name in (*streams, RECORD, JOB_FOLDER):
             raise ValueError(f"each trial writes its own {name}; give that input another name")
     for name, path in files.items():
         if name in templates:
@@ -221,9 +329,13 @@ def _check_not_copied(folder: Path | None, files: Mapping[str, Path]) -> None:
             )
 
 
-def _check_all_used(job: Job) -> None:
-    texts = [*job.arguments, *job.env.values(), *(each.text for each in job.templates.values())]
-    used = {name for text in texts for name in text.names}
+def _texts(job: Invocation) -> list[Template]:
+    arguments = (argument for step in job.steps for argument in step)
+    return [*arguments, *job.env.values(), *(each.text for each in job.templates.values())]
+
+
+def _check_all_used(job: Invocation) -> None:
+    used = {name for text in _texts(job) for name in text.names}
     if unused := [name for name in job.parameters if name not in used]:
         places = " or ".join(job.templates) or "a template"
         raise ValueError(

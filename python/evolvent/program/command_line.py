@@ -19,6 +19,13 @@ _SCRIPT_SUFFIXES = {
 }
 
 
+def split_steps(command: Any) -> list[list[str]]:
+    """A list that holds a list is a chain of commands."""
+    if isinstance(command, list | tuple) and any(isinstance(e, list | tuple) for e in command):
+        return list(map(split, command))
+    return [split(command)]
+
+
 def split(command: Any) -> list[str]:
     """The program and its arguments."""
     if isinstance(command, str):
@@ -42,15 +49,20 @@ def as_text(what: str, value: Any) -> str:
     return text
 
 
-def _split_text(command: str) -> list[str]:
+def _split_text(command: str, windows: bool = os.name == "nt") -> list[str]:
     # Placeholders are set aside, since they may hold spaces, quotes and signs of their own.
     placeholders = (match[0] for match in PLACEHOLDER.finditer(command))
     masked = PLACEHOLDER.sub("\0", as_text("the command", command))
+    lexer = shlex.shlex(masked, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if windows:  # a backslash parts folders there, and an apostrophe is a letter
+        lexer.escape, lexer.quotes = "", '"'
     try:
-        words = shlex.split(masked.replace("\\", "\\\\") if os.name == "nt" else masked)
+        words = list(lexer)
     except ValueError as error:
         raise ValueError(f"cannot split the command {command!r}: {str(error).lower()}") from None
-    if operator := re.search(r"[|&;<>`]+|\$\(", _QUOTED.sub("", masked)):
+    unquoted = re.sub('"[^"]*"' if windows else _QUOTED, "", masked)
+    if operator := re.search(r"[|&;<>`]+|\$\(", unquoted):
         raise ValueError(
             f"the command has {operator[0]!r}, but runs without a shell, so pipes and redirections "
             "do not work; use stdin and output_file, or put the line in a script"
@@ -98,26 +110,32 @@ class CommandLine:
     inputs: Mapping[str, Path]
     results: Collection[str]
 
-    arguments: list[Template] = field(default_factory=list)
-    portable: list[str] = field(default_factory=list)
-    """The arguments, less the folders that change when the project moves."""
+    steps: list[list[Template]] = field(default_factory=list)
+    portable: list[list[str]] = field(default_factory=list)
+    """The steps' words, less the folders that change when the project moves."""
     scripts: dict[str, Path] = field(default_factory=dict)
     """They run where they are, and so find the modules beside them."""
     data: dict[str, Path] = field(default_factory=dict)
     """They are copied, since the program may write to them."""
 
-    def add(self, word: str) -> None:
-        is_program = not self.arguments
+    def add_step(self, words: Sequence[str]) -> None:
+        self.steps.append([])
+        self.portable.append([])
+        for word in words:
+            self._add(word)
+
+    def _add(self, word: str) -> None:
+        is_program = not self.steps[-1]
         template = Template.parse(word, self.parameters, f"the command's argument {word!r}")
         if PLACEHOLDER.search(word):
-            if is_program and os.sep in word and not Path(word).is_absolute():
+            if is_program and Path(word).name != word and not Path(word).is_absolute():
                 template = Template((f"{self.base}{os.sep}", *template.pieces))
             portable = self._from_base(word)
         else:
             located, portable = self._program(word) if is_program else self._argument(word)
             template = Template((located,))
-        self.arguments.append(template)
-        self.portable.append(portable)
+        self.steps[-1].append(template)
+        self.portable[-1].append(portable)
 
     def _program(self, word: str) -> tuple[str, str]:
         path = absolute("the program", word, self.base)
@@ -127,6 +145,8 @@ class CommandLine:
             is_here = _is_file(path) and (os.access(path, os.X_OK) or not shutil.which(word))
             if not is_here:
                 return word, word
+        elif len(self.steps) > 1 and not (Path(word).is_absolute() or _is_file(path)):
+            return word, word  # an earlier step builds it
         if not Path(word).is_absolute() or is_script(path):
             self.scripts[path.name] = path
         return str(path), path.name

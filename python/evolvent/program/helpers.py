@@ -51,10 +51,11 @@ def find_helpers(line: CommandLine, env: Mapping[str, str], own: Collection[Path
     for source in line.inputs.values():
         for path in filter(is_script, _files_in(source)):
             search.add(_Script(path, scope, path.parent, in_trial=True))
-    if SHELL.fullmatch(Path(line.portable[0]).name) and "-c" in line.portable[:-1]:
-        pieces = line.arguments[line.portable.index("-c") + 1].pieces
-        text = "".join(each if isinstance(each, str) else "0" for each in pieces)
-        search.scan(_Script(line.base / "-c.sh", scope, line.base, in_trial=True), text)
+    for words, step in zip(line.portable, line.steps, strict=True):
+        if SHELL.fullmatch(Path(words[0]).name) and "-c" in words[:-1]:
+            pieces = step[words.index("-c") + 1].pieces
+            text = "".join(each if isinstance(each, str) else "0" for each in pieces)
+            search.scan(_Script(line.base / "-c.sh", scope, line.base, in_trial=True), text)
     return search.finish()
 
 

@@ -1,14 +1,15 @@
-"""One trial of an outside program, from making its folder to removing it."""
+"""One trial of an outside program: its folder is furnished, its steps run, its outputs are read."""
 
 import errno
+import itertools
 import re
 import shlex
 import shutil
 import tempfile
-import threading
 import time
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,8 +20,12 @@ from numpy.typing import NDArray
 from evolvent.model.errors import CannotRun, ModelFailure, ProgramFailure
 from evolvent.model.evaluator import InFolder
 from evolvent.model.parameters import Parameter
-from evolvent.program import process
-from evolvent.program.readings import Reading, Unreadable, read_values
+from evolvent.program.reader import FolderReader
+from evolvent.program.readings import Unreadable
+from evolvent.program.running import guard
+from evolvent.program.running.plan import JobFiles, Keep, Outcome, Plan
+from evolvent.program.running.steps import Halt, run_steps
+from evolvent.program.running.streams import streams_of
 from evolvent.program.templates import Template, TemplateFile
 
 RECORD = "command.txt"
@@ -28,64 +33,65 @@ RECORD = "command.txt"
 _TAIL_BYTES = 2000
 _TAIL_LINES = 20
 
-# The trials under way in this process: the event that interrupts each, and its job's identity.
-_under_way: dict[threading.Event, uuid.UUID] = {}
+# The trials that executors' threads are making in this process, with their invocations' identities.
+_under_way: dict[Halt, uuid.UUID] = {}
 
 
 @dataclass(frozen=True)
-class Job:
+class Invocation:
     """A Command's function. It is plain data, so it can be sent to workers and shared by threads.
 
     `templates` and `files` are keyed by their names in the trial's folder.
     """
 
     parameters: Mapping[str, Parameter]
-    arguments: tuple[Template, ...]
+    steps: tuple[tuple[Template, ...], ...]
     env: Mapping[str, Template]
     templates: Mapping[str, TemplateFile]
     files: Mapping[str, Path]
     stdin: str | None
-    readings: tuple[Reading, ...]
+    reader: FolderReader
+    fail_on: list[list[str]]
     timeout: float | None
     folder: Path | None
-    keep: bool
+    keep: Keep
     identity: uuid.UUID = field(default_factory=uuid.uuid4)
 
-    def __call__(self, x: NDArray[np.float64]) -> list[float]:
-        values = {
-            name: parameter._value(float(number))
-            for (name, parameter), number in zip(self.parameters.items(), x, strict=True)
-        }
-        folder, keep = self._new_folder(), False
-        interrupted = threading.Event()
+    def __call__(self, x: NDArray[np.float64], number: int = 0) -> list[float]:
+        """All of a trial, on the spot."""
+        folder, halt, kept = self.new_folder(number), Halt(), False
         try:
-            _under_way[interrupted] = self.identity
-            outputs = self._run(folder, values, interrupted)
-            if keep := self.keep:
-                outputs = InFolder(outputs)
-                outputs.folder = str(folder)
-            return outputs
+            _under_way[halt] = self.identity
+            plan = self.furnish(folder, x)
+            kept = bool(self.keep)
+            outcome = run_guarded(plan, folder, halt)
+            kept &= outcome.kind != "refused"
+            if outcome.kind == "cut off":
+                raise KeyboardInterrupt
+            outputs = self.conclude(folder, plan, outcome)
+            return outputs if kept else list(outputs)
         except ModelFailure:
-            keep = True
+            kept = True
             raise
         finally:
-            _under_way.pop(interrupted, None)
-            if not keep:
+            _under_way.pop(halt, None)
+            if not kept:
                 shutil.rmtree(folder, ignore_errors=True)
 
     def interrupt(self) -> None:
-        """Does to this job's trials in other threads what Ctrl-C does to one in the main thread."""
-        for interrupted, identity in _under_way.copy().items():
+        """Does to its trials in other threads what Ctrl-C does to one in the main thread."""
+        for halt, identity in _under_way.copy().items():
             if identity == self.identity:
-                interrupted.set()
+                halt.asked.set()
 
-    def _new_folder(self) -> Path:
-        prefix = time.strftime("trial-%Y%m%d-%H%M%S-")
+    def new_folder(self, number: int) -> Path:
+        """Named by the trial's number, or by the time for a call from outside any study."""
+        name = f"trial-{number:04d}" if number else time.strftime("trial-%Y%m%d-%H%M%S")
         if self.folder is None:
-            return Path(tempfile.mkdtemp(prefix=f"evolvent-{prefix}"))
+            return Path(tempfile.mkdtemp(prefix=f"evolvent-{name}-"))
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            return Path(tempfile.mkdtemp(prefix=prefix, dir=self.folder))
+            return _unused_folder(self.folder / name)
         except OSError as error:
             if error.errno in (errno.EACCES, errno.EROFS, errno.EEXIST, errno.ENOTDIR):
                 raise CannotRun(
@@ -94,55 +100,82 @@ class Job:
                 ) from None
             raise
 
-    def _run(
-        self, folder: Path, values: Mapping[str, Any], interrupted: threading.Event
-    ) -> list[float]:
-        self._furnish(folder, values)
-        arguments = [argument.filled(values) for argument in self.arguments]
-        env = {name: value.filled(values) for name, value in self.env.items()}
-        fault = process.run(
-            arguments,
-            folder,
-            stdin=folder / self.stdin if self.stdin else None,
-            env=env,
-            timeout=self.timeout,
-            interrupted=interrupted,
-        )
-        # Written after the run, this raises if the disk is full. The program would only have
-        # crashed or cut its output short, and the design would take the blame.
-        self._record(folder, arguments, env)
-        try:
-            outputs = read_values(self.readings, folder)
-            found = {each.name: value for each, value in zip(self.readings, outputs, strict=True)}
-        except Unreadable as error:
-            found, fault = error.found, fault or str(error)
-        if fault is None:
-            return outputs
-        said = _tail(folder / process.STDERR) or _tail(folder / process.STDOUT)
-        program = Path(arguments[0]).name
-        reason = f"{program} {fault}; its folder is {folder}\n{said}".rstrip()
-        failure = ProgramFailure(reason, outputs=found)
-        failure.folder = str(folder)
-        raise failure
-
-    def _furnish(self, folder: Path, values: Mapping[str, Any]) -> None:
+    def furnish(self, folder: Path, x: NDArray[np.float64]) -> Plan:
+        """Writes the inputs, and returns what is to run on them."""
+        values: dict[str, Any] = {
+            name: parameter._value(float(number))
+            for (name, parameter), number in zip(self.parameters.items(), x, strict=True)
+        }
         for name in (*self.files, *self.templates):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
         for name, source in self.files.items():
             _copy(source, folder / name)
-        for reading in self.readings:
-            (folder / reading.file).unlink(missing_ok=True)  # a copied folder may have old results
+        # A copied folder may have old results.
+        for name in {*self.reader.files, *(file for file, _ in self.fail_on)} - {""}:
+            (folder / name).unlink(missing_ok=True)
         for name, template in self.templates.items():
             template.write(folder / name, values)
+        plan = Plan(
+            [[argument.filled(values) for argument in step] for step in self.steps],
+            {name: value.filled(values) for name, value in self.env.items()},
+            *(self.stdin, self.timeout, self.fail_on, self.keep),
+        )
+        if self.keep == "best":
+            JobFiles(folder).write_plan(plan)  # by which a later run knows that it may remove it
+        return plan
 
-    def _record(self, folder: Path, arguments: list[str], env: Mapping[str, str]) -> None:
-        """Leaves the line that repeats the trial in a shell."""
-        words = [f"{name}={shlex.quote(value)}" for name, value in env.items()]
-        words.append(shlex.join(arguments))
-        if self.stdin:
-            words.append(f"< {shlex.quote(self.stdin)}")
-        folder.mkdir(exist_ok=True)  # a program may clear up too well
-        (folder / RECORD).write_text(" ".join(words) + "\n", "utf-8", "surrogateescape")
+    def conclude(self, folder: Path, plan: Plan, outcome: Outcome) -> InFolder:
+        """The outputs of steps that have ended by themselves."""
+        if outcome.kind == "refused":
+            raise CannotRun(outcome.fault)
+        # Written after the run, this raises if the disk is full. The program would only have
+        # crashed or cut its output short, and the design would take the blame.
+        _record(folder, plan)
+        culprit, fault = plan.step_in_words(outcome.step), outcome.fault
+        try:
+            found = self.reader.read(folder, ended_well=not fault)
+        except Unreadable as error:
+            found = error.found
+            if not fault and len(plan.steps) > 1:
+                culprit = f"the {len(plan.steps)} steps"
+            fault = fault or str(error)
+        if not fault:
+            outputs = InFolder(found.values())
+            outputs.folder = str(folder)
+            return outputs
+        stdout, stderr = streams_of(outcome.step, len(plan.steps))
+        said = tail(folder / stderr) or tail(folder / stdout)
+        reason = f"{culprit} {fault}; its folder is {folder}\n{said}".rstrip()
+        failure = ProgramFailure(reason, outputs=found)
+        failure.folder = str(folder)
+        raise failure
+
+
+def run_guarded(plan: Plan, folder: Path, halt: Halt) -> Outcome:
+    """Its programs end with this interpreter, however that ends."""
+    with guard.watching(plan.mark, None if plan.keep else folder):
+        return run_steps(plan, folder, halt)
+
+
+def _unused_folder(wanted: Path) -> Path:
+    """A trial may be made again, and studies may share a folder."""
+    folder = wanted
+    for attempt in itertools.count(2):
+        with suppress(FileExistsError):
+            folder.mkdir()
+            break
+        folder = wanted.with_name(f"{wanted.name}-{attempt}")
+    return folder
+
+
+def _record(folder: Path, plan: Plan) -> None:
+    """Leaves the lines that repeat the trial in a shell."""
+    env = [f"{name}={shlex.quote(value)}" for name, value in plan.env.items()]
+    lines = [" ".join([*env, shlex.join(step)]) for step in plan.steps]
+    if plan.stdin:
+        lines[0] += f" < {shlex.quote(plan.stdin)}"
+    folder.mkdir(exist_ok=True)  # a program may clear up too well
+    (folder / RECORD).write_text(" &&\n".join(lines) + "\n", "utf-8", "surrogateescape")
 
 
 def _copy(source: Path, target: Path) -> None:
@@ -157,7 +190,7 @@ def _copy(source: Path, target: Path) -> None:
         raise CannotRun(f"there is no file {source} to copy; each worker must see it at that path")
 
 
-def _tail(path: Path) -> str:
+def tail(path: Path) -> str:
     """The file's last lines, without the codes that would drive a terminal."""
     if not path.is_file():
         return ""

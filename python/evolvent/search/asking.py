@@ -64,7 +64,7 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
     search = open_search(archive, request)
     search.begin(_NEVER, request.start)
     reissue(archive, search)
-    out_already = {each.x for each in archive.pending() if each.by_hand}
+    out_already = {each.x for each in archive.pending() if each.by_hand or each.job}
     lead, waiting = Lead(archive, search, request.start), [each.x for each in archive.pending()]
     trials: list[PendingTrial] = []
     while len(trials) < count:

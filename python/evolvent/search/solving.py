@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
 from evolvent.archive.description import region
-from evolvent.archive.records import RunEntry
+from evolvent.archive.records import Records, RunEntry
 from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.carry_over.guides import Lead, best_guide, count_guides
 from evolvent.execution.method import Method, dimension, settings_of
 from evolvent.execution.progress import best_in_words, progress_bar
 from evolvent.execution.search import Search, search_name
+from evolvent.execution.workers.task import Order
 from evolvent.model.evaluator import Batch, Evaluator, TrialNote
 from evolvent.search.results.report import Account, best_so_far
 from evolvent.statement.start import Start
@@ -84,35 +85,37 @@ def run_search(
     settled = earlier[0].stop_reason if earlier and earlier[0].stop == entry.stop else ""
     left = Stop(0) if settled else entry.stop.less(sum(run.trials for run in earlier))
 
+    execution = execution.after_crashes(archive)
     call = Call(archive, entry)
-    search = call.search = open_search(archive, request)
-    search.begin(left, request.start)
-    reissue(archive, search)
-    lead = Lead(archive, search, request.start) if left.max_trials != 0 else None
+    questions = _Questions(call, request, left, watcher)
+    search = questions.search
     reused, guides = search.usable_trials, count_guides(archive.store, search.statement)
     if prepaid.failure:
         archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = TrialNote(prepaid.failure)
-    with (
-        call,
-        progress_bar(
-            left, lambda: (call.made, best_in_words(search)), execution.progress
-        ) as update,
-    ):
+
+    def standing() -> tuple[int, str]:
+        return call.made, best_in_words(questions.search)
+
+    with call, progress_bar(left, standing, execution.progress) as update:
         try:
-            stopped = _enter(search, prepaid.outputs, watcher)
-            search.run.backdate(prepaid.seconds + sum(run.seconds for run in earlier))
-            if not stopped:
-                drive = _drive_here if execution.serial else _drive_workers
-                stopped = drive(call, search, lead, evaluator, execution, watcher, update)
+            questions.stopped = _enter(search, prepaid.outputs, watcher)
+            questions.backdate(prepaid.seconds + sum(run.seconds for run in earlier))
+            if not questions.stopped:
+                drive = _drive_here if execution.in_place(archive) else _drive_workers
+                drive(call, questions, evaluator, execution, update)
             call.refuse_if_hopeless()
-            if (scale := search.run.scale) and np.isfinite([scale.best, scale.range]).all():
+            run, entry = questions.search.run, call.entry
+            if (scale := run.scale) and np.isfinite([scale.best, scale.range]).all():
                 entry.outcome["scale"] = [scale.best, scale.range]
                 entry.outcome["revision"] = archive.history.present
-            entry.stop_reason = settled or ("callback" if stopped else search.run.stop_reason.name)
+            entry.stop_reason = settled or (
+                "callback" if questions.stopped else run.stop_reason.name
+            )
         except KeyboardInterrupt:
             if not execution.interruptible:
                 raise
-            search.begin(Stop(0), None)  # shows it the trials that were salvaged
+            questions.resumed().search.begin(Stop(0), None)  # shows it what was salvaged
+    search = questions.search
     model_time = archive.store.total_duration(call.first)
     account = Account(
         request.stop,
@@ -120,7 +123,7 @@ def run_search(
         call.made,
         reused,
         model_time + prepaid.seconds,
-        call.elapsed - (model_time if execution.serial else call.waited),
+        call.elapsed - (model_time if execution.in_place(archive) else call.waited),
         call.last_failure,
         archive.store.failures(call.first),
         guides,
@@ -150,7 +153,8 @@ def reissue(archive: Archive, search: Search) -> None:
     """Has the run ask for the pending trials first."""
     search.run.abandon_all()
     for pending in archive.pending():
-        if search.space.contains([pending.x])[0]:
+        of_older_model = pending.job and pending.revision not in archive.history.current
+        if search.space.contains([pending.x])[0] and not of_older_model:
             search.run.start_at(pending.x)
 
 
@@ -164,74 +168,94 @@ def _enter(search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Watc
     return stopped
 
 
+class _Questions:
+    """A call's search, and the same as work for a pool: one point a task."""
+
+    def __init__(self, call: Call, request: Request, stop: Stop, watcher: Watcher | None) -> None:
+        self.watcher = watcher
+        self.stopped = False
+        self._call = call
+        self._archive = call.archive
+        self._request = request
+        self._stop = stop
+        self._seconds_before = 0.0
+        self._open()
+
+    def _open(self) -> None:
+        archive, start, left = self._archive, self._request.start, self._stop.less(self._call.made)
+        self.search = self._call.search = open_search(archive, self._request)
+        self.search.begin(left, start)
+        reissue(archive, self.search)
+        self.lead = Lead(archive, self.search, start) if left.max_trials != 0 else None
+        self._out: dict[int, tuple[float, ...]] = {}
+
+    def backdate(self, seconds: float) -> None:
+        self._seconds_before = seconds
+        self.search.run.backdate(seconds)
+
+    def resumed(self) -> "_Questions":
+        """With a new search, if trials have been taken back."""
+        if self._call.search is None:
+            self._open()
+            self.search.run.backdate(self._seconds_before + self._call.elapsed)
+        return self
+
+    def take(self) -> Order | None:
+        if self.lead is not None and not self.stopped:
+            self.lead.queue_next(list(self._out.values()))
+        if self.stopped or (question := self.search.run.ask()) is None:
+            return None
+        number, x = question
+        self._out[number] = tuple(x.tolist())
+        self._archive.store.put_pending(number, x, by_hand=False)
+        return Order(x[None], number)
+
+    def enter(self, order: Order, batch: Batch) -> None:
+        if batch.notes:
+            self._archive.notes[len(self._archive.store)] = batch.notes[0]
+        del self._out[order.number]
+        answer = batch.outputs[0], batch.durations[0], batch.failed[0]
+        if not self.search.run.tell(order.number, *answer):  # another reading has answered it
+            records = replace(Records.of(batch), numbers=np.array([order.number]))
+            self._archive.add(records, repeats=True)
+        if self.watcher and not self.stopped:
+            self.stopped = self.watcher(self.search)
+
+    def give_back(self, order: Order) -> None:
+        del self._out[order.number]
+        self.search.run.abandon(order.number)
+
+    def spare_trial(self) -> bool:
+        return not self.stopped and self.search.run.spare_trial()
+
+
 def _drive_here(
     call: Call,
-    search: Search,
-    lead: Lead | None,
+    questions: _Questions,
     evaluator: Evaluator,
     execution: Execution,
-    watcher: Watcher | None,
     update: Callable[[], None],
-) -> bool:
-    """Makes trials until the call ends. Returns whether the watcher has ended it."""
-    while not call.hopeless:
+) -> None:
+    search, lead, watcher = questions.search, questions.lead, questions.watcher
+    while not (call.hopeless or questions.stopped):
         one_by_one = (lead is not None and lead.queue_next([])) or watcher is not None
         if evaluator.drive(search.run, call.archive.notes, 0 if one_by_one else call.slow):
             break
         call.checkpoint()
         update()
-        if watcher and watcher(search):
-            return True
-    return False
+        questions.stopped = watcher is not None and watcher(search)
 
 
 def _drive_workers(
     call: Call,
-    search: Search,
-    lead: Lead | None,
+    questions: _Questions,
     evaluator: Evaluator,
     execution: Execution,
-    watcher: Watcher | None,
     update: Callable[[], None],
-) -> bool:
-    from evolvent.execution.workers.dispatch import Dispatcher
-    from evolvent.execution.workers.opening import open_pool
+) -> None:
+    from evolvent.execution.workers.dispatch import make_trials
 
-    work = _Questions(call.archive, search, lead, watcher)
-    Dispatcher(call, open_pool(evaluator, execution.workers, execution.executor), work).run(update)
-    return work.stopped
-
-
-class _Questions:
-    """A search, as work for a pool: one point a task."""
-
-    def __init__(
-        self, archive: Archive, search: Search, lead: Lead | None, watcher: Watcher | None
-    ) -> None:
-        self._lead = lead
-        self.stopped = False
-        self._archive = archive
-        self._search = search
-        self._watcher = watcher
-        self._numbers: dict[tuple[float, ...], int] = {}
-
-    def take(self) -> NDArray[np.float64] | None:
-        if self._lead is not None and not self.stopped:
-            self._lead.queue_next(list(self._numbers))
-        if self.stopped or (question := self._search.run.ask()) is None:
-            return None
-        number, x = question
-        self._numbers[tuple(x.tolist())] = number
-        self._archive.store.put_pending(number, x, by_hand=False)
-        return x[None]
-
-    def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
-        if batch.notes:
-            self._archive.notes[len(self._archive.store)] = batch.notes[0]
-        number = self._numbers.pop(tuple(batch.x[0].tolist()))
-        self._search.run.tell(number, batch.outputs[0], batch.durations[0], batch.failed[0])
-        if self._watcher and not self.stopped:
-            self.stopped = self._watcher(self._search)
+    make_trials(call, evaluator, execution, questions.resumed, update)
 
 
 def _watcher(callback: Callable[..., Any] | None) -> Watcher | None:

@@ -13,6 +13,7 @@ from evolvent.archive.exchange.importing import add_results, read_results
 from evolvent.archive.paths import AnyPath, as_path, export_path
 from evolvent.archive.trials import Trials
 from evolvent.execution.call import Execution
+from evolvent.execution.jobs import Job, cancel_jobs, list_jobs
 from evolvent.execution.method import Method
 from evolvent.execution.sweeping import Sweep, sweep
 from evolvent.formats.export import replacing, save_table
@@ -27,6 +28,7 @@ from evolvent.search.solving import Request
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, read_statement
 from evolvent.statement.stop import Stop
+from evolvent.support.checks import as_list
 from evolvent.support.formatting import counted
 
 
@@ -75,6 +77,11 @@ class BaseStudy:
     def pending(self) -> list[PendingTrial]:
         """The trials that have been given out and not yet answered."""
         return [asking.pending_trial(self._archive, each) for each in self._archive.pending()]
+
+    @property
+    def jobs(self) -> list[Job]:
+        """The detached and queued jobs that no run has collected yet, each with its state now."""
+        return list_jobs(self._archive)
 
     def __repr__(self) -> str:
         where = f" in {self.path}" if self.path else ""
@@ -332,6 +339,16 @@ class BaseStudy:
         For failures that were not the design's fault, and for a wrong answer. Returns their count.
         """
         return asking.retry(self._archive, trials)
+
+    def cancel(
+        self, trials: PendingTrial | int | Iterable[PendingTrial | int] | None = None
+    ) -> int:
+        """Ends the jobs of these trials, or all, and returns their count. The trials stay pending.
+
+        A job that has finished is left for the next run to collect.
+        """
+        numbers = None if trials is None else list(map(asking.number_of, as_list(trials)))
+        return cancel_jobs(self._archive, numbers)
 
     def reread(self) -> int:
         """Reads outputs again from the kept folders of an outside program's trials, with no run.

@@ -48,7 +48,11 @@ def outline_of(archive: Archive) -> dict[str, Any]:
         **archive.description,
         "runs": [asdict(run) for run in archive.runs],
         "pending": [
-            {"number": each.number, "parameters": archive.by_name(np.array(each.x))}
+            {
+                "number": each.number,
+                "parameters": archive.by_name(np.array(each.x)),
+                **({"folder": each.folder, "job": each.job} if each.job else {}),
+            }
             for each in archive.pending()
         ],
         "revision": archive.history.present,

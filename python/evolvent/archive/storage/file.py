@@ -105,11 +105,15 @@ class StudyFile:
         return Head(identity, context, count, pending, runs, stamp)
 
     def read_pending(self) -> list[Pending]:
-        later = self._since_2("layout, CASE WHEN by_hand THEN revision END", "0, NULL")
+        revision = "CASE WHEN by_hand OR folder IS NOT NULL THEN revision END"
+        later = self._since_2(f"layout, {revision}, folder, job", "0, NULL, NULL, NULL")
         rows = self._execute(f"SELECT number, x, by_hand, {later} FROM pending ORDER BY number")
         return [
-            Pending(number, tuple(np.frombuffer(x, FLOAT).tolist()), bool(by_hand), *rest)
-            for number, x, by_hand, *rest in rows
+            Pending(
+                *(number, tuple(np.frombuffer(x, FLOAT).tolist()), bool(by_hand), layout, revision),
+                *(self._whole_path(folder), job or ""),
+            )
+            for number, x, by_hand, layout, revision, folder, job in rows
         ]
 
     def read_runs(self) -> list[RunEntry]:
@@ -213,11 +217,12 @@ class StudyFile:
         notes = {}
         for place, state, reason, folder, job in rows:
             reason = str(reason or "it failed") * (state == "failed")
-            folder = schema.folder_in(reason) if self._format == 1 else os.fsdecode(folder or "")
-            notes[place - first] = TrialNote(
-                reason, folder and str(self._folder / folder), job or ""
-            )
+            folder = schema.folder_in(reason) if self._format == 1 else folder
+            notes[place - first] = TrialNote(reason, self._whole_path(folder), job or "")
         return notes
+
+    def _whole_path(self, stored: str | bytes | None) -> str:
+        return str(self._folder / os.fsdecode(stored)) if stored else ""
 
     def last_trial(self) -> tuple[int, bytes]:
         """Its place, which is -1 if there is none, and its design."""
@@ -264,6 +269,7 @@ class StudyFile:
         self._execute(
             "UPDATE study SET model = ?, revision = ?", json.dumps(context.model), history.present
         )
+        self._execute("DELETE FROM layouts")
         self.connection.execute_many(
             "REPLACE INTO layouts VALUES (?, ?, ?, ?, ?)",
             ((n, *map(json.dumps, astuple(each))) for n, each in enumerate(context.layouts)),
@@ -296,12 +302,17 @@ class StudyFile:
         )
 
     def _stored(self, note: TrialNote) -> tuple[object, ...]:
-        """A folder beside the study counts from there, so that the two can move together."""
-        folder: str | bytes = note.folder.removeprefix(self._near)
-        if not str(folder).isprintable():
-            folder = os.fsencode(folder)  # a name need not be valid Unicode
         state = "failed" if note.reason else "finished"
-        return state, note.reason or None, folder or None, note.job or None
+        return state, note.reason or None, self._stored_path(note.folder), note.job or None
+
+    def _stored_path(self, folder: str) -> str | bytes | None:
+        """A folder beside the study counts from there, so that the two can move together."""
+        folder = folder.removeprefix(self._near)
+        # A name need not be valid Unicode.
+        return (folder if folder.isprintable() else os.fsencode(folder)) or None
+
+    def forget_folders(self, places: Iterable[int]) -> None:
+        self.connection.execute_many("UPDATE trials SET folder = NULL WHERE place = ?", zip(places))
 
     def remove_trials(self, places: Sequence[int]) -> None:
         """Those after them move up. `places` rise."""
@@ -317,7 +328,7 @@ class StudyFile:
     def write_pending(self, pending: Iterable[Pending], revision: int) -> None:
         self._execute("DELETE FROM pending")
         self.connection.execute_many(
-            "INSERT INTO pending VALUES (?, ?, ?, ?, ?, NULL, NULL)",
+            "INSERT INTO pending VALUES (?, ?, ?, ?, ?, ?, ?)",
             (
                 (
                     each.number,
@@ -325,6 +336,8 @@ class StudyFile:
                     each.by_hand,
                     each.layout,
                     revision if each.revision is None else each.revision,
+                    self._stored_path(each.folder),
+                    each.job or None,
                 )
                 for each in pending
             ),

@@ -33,6 +33,7 @@ def choose(
     no_window: NoWindow = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    runner: options.Runner = None,
     study: options.StudyPath = None,
     no_study: options.NoStudy = False,
     answers: options.Answers = None,
@@ -64,7 +65,7 @@ def choose(
     changes = Restatement(minimize, maximize, subject_to, free)
     with ExitStack() as stack:
         session = stack.enter_context(
-            running(problem, study, no_study, workers, scheduler, as_json, changes)
+            running(problem, study, no_study, workers, scheduler, as_json, changes, runner=runner)
         )
         stated, maker = session.problem, sitting.maker
         statement = replace(session.statement, weights=(), reference=(), concessions=())

@@ -15,6 +15,7 @@ def pareto(
     more: options.More = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    runner: options.Runner = None,
     study: options.StudyPath = None,
     no_study: options.NoStudy = False,
     export: options.Export = None,
@@ -40,7 +41,7 @@ def pareto(
     delivery = Delivery(as_json, plot, export)
     changes = Restatement(minimize, maximize, subject_to, free)
     with running(
-        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy
+        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy, runner=runner
     ) as session:
         statement = session.statement.untraded()
         if len(statement.goals) < 2:

@@ -28,6 +28,7 @@ def solve(
     more: options.More = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    runner: options.Runner = None,
     study: options.StudyPath = None,
     no_study: options.NoStudy = False,
     plot: options.Plot = None,
@@ -66,7 +67,7 @@ def solve(
     delivery = Delivery(as_json, plot)
     changes = Restatement(minimize, maximize, subject_to, free, weights, reference, concessions)
     with running(
-        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy
+        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy, runner=runner
     ) as session:
         request = request_for(session, session.statement, max_trials, more)
         result = find_design(archive_of(session.study), request, session.execution)

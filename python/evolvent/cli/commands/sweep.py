@@ -29,6 +29,7 @@ def sweep(
     ] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    runner: options.Runner = None,
     study: options.StudyPath = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -53,7 +54,9 @@ def sweep(
     if plot is not None:
         check_picture_path(plot)
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-    with running(problem, study, False, workers, scheduler, as_json, noisy=noisy) as session:
+    with running(
+        problem, study, False, workers, scheduler, as_json, noisy=noisy, runner=runner
+    ) as session:
         levels = _levels(session.problem.model, grid) if grid else None
         design = {"grid": levels, "sobol": sobol, "latin": latin, "table": table}
         done = try_points(

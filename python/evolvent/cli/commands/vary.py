@@ -20,6 +20,7 @@ def vary(
     more: options.More = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    runner: options.Runner = None,
     study: options.StudyPath = None,
     no_study: options.NoStudy = False,
     export: options.Export = None,
@@ -42,7 +43,7 @@ def vary(
     delivery, varied = Delivery(as_json, plot, export), varied_limit(limit)
     changes = Restatement(minimize, maximize, subject_to, free)
     with running(
-        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy
+        problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy, runner=runner
     ) as session:
         stated = session.statement
         statement = read_statement(stated.outputs, **stated.arguments(), vary=varied)

@@ -10,6 +10,7 @@ from evolvent.cli.dialogue.looking import Taken
 from evolvent.cli.dialogue.workbench import Workbench, shown
 from evolvent.decide.terminal import MISTAKES, Back, Leave, Terminal
 from evolvent.formats.text import MOST_TYPED_BYTES, read_text
+from evolvent.support.interrupts import terminated_by
 from evolvent.views.saving import KINDS
 
 LONGEST_LINE = 10_000
@@ -105,7 +106,7 @@ class Interpreter:
     def converse(self) -> None:
         """Takes typed commands, until one asks for the guide."""
         terminal = self._terminal
-        while True:
+        while not terminated_by():
             try:
                 order = parse(terminal.read("evolvent> "))
                 if order and self._obey_typed(order):

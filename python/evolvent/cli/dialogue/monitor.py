@@ -8,7 +8,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from evolvent.decide.terminal import MISTAKES, Back, Terminal
+from evolvent.decide.terminal import MISTAKES, Back, Leave, Terminal
+from evolvent.support.interrupts import terminated_by
 
 END = "end"
 
@@ -129,6 +130,8 @@ class Monitor:
     def run(self, entry: str) -> None:
         place = entry
         while place != END:
+            if terminated_by():
+                raise Leave(interrupted=True)
             name, _, state = place.partition(".")
             scenario = self._scenarios[name]
             place = _in_full(self._step(scenario.states[state]) or scenario.back, name)

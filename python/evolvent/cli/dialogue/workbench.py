@@ -208,8 +208,10 @@ def _unless_empty(study: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        if is_new and study.exists() and not len(Study(path=study).trials):
-            study.unlink()
+        if is_new and study.exists():
+            opened = Study(path=study)
+            if not (len(opened.trials) or opened.jobs):
+                study.unlink()
 
 
 def _draft_of_problem(path: Path) -> Draft:

@@ -10,7 +10,7 @@ from evolvent.cli.dialogue.draft import Draft, Table
 from evolvent.cli.problem.file import problem_of
 from evolvent.cli.problem.keys import FORMAT
 from evolvent.program.command import Command
-from evolvent.program.command_line import by_name, split
+from evolvent.program.command_line import by_name, split_steps
 from evolvent.program.templates import PLACEHOLDER
 
 LINE = 100
@@ -97,20 +97,25 @@ def _moved_command(draft: Draft, folder: Path) -> Table:
     table = draft["model"]
     command = problem_of(draft.tables, draft.folder / "problem.toml").model
     assert isinstance(command, Command)
-    words = split(table["command"])
-    for place, (word, argument) in enumerate(zip(words, command._line.arguments, strict=True)):
-        found = str(argument.pieces[0])
-        if _is_absolute(word):
-            continue
-        if Path(found).is_absolute():
-            way = moved(word, draft.folder, folder)
-            words[place] = way if place or "/" in way else f"./{way}"
-        elif not PLACEHOLDER.search(word):
-            words[place] = found
+    steps = split_steps(table["command"])
+    for words, arguments in zip(steps, command._line.steps, strict=True):
+        for place, (word, argument) in enumerate(zip(words, arguments, strict=True)):
+            found = str(argument.pieces[0])
+            if _is_absolute(word):
+                continue
+            if Path(found).is_absolute():
+                way = moved(word, draft.folder, folder)
+                words[place] = way if place or "/" in way else f"./{way}"
+            elif not PLACEHOLDER.search(word):
+                words[place] = found
     paths = {key: table.get(key) for key in ("templates", "files", "stdin", "folder")}
     if table.get("stdin") in by_name("templates", table.get("templates"), draft.folder):
         del paths["stdin"]  # it names a template
     changes: dict[str, Any] = moved(paths, draft.folder, folder)
     if command._line.data:  # they were copied for lying beside the file
-        changes["files"] = {name: relative(at, folder) for name, at in command._job.files.items()}
-    return {**changes, "command": words}
+        copied = command._invocation.files
+        changes["files"] = {name: relative(at, folder) for name, at in copied.items()}
+    if "read" in table:
+        file, _, name = table["read"].rpartition(":")
+        changes["read"] = f"{moved(file.strip(), draft.folder, folder)}:{name}"
+    return {**changes, "command": steps if len(steps) > 1 else steps[0]}

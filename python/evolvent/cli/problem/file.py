@@ -54,17 +54,22 @@ def read_problem(
     needs_goal: bool = True,
     linear: bool = False,
     noisy: bool = False,
+    runner: str | None = None,
 ) -> StatedProblem:
     """With load=False no other file is read, and the model cannot make trials.
 
     Unless it `needs_goal`, the first output stands in for a goal that the file leaves out.
     Only a caller that keeps `linear` constraints may have them, and it needs no method.
-    With `noisy` the model is so, whatever the file says.
+    With `noisy` the model is so, and with a `runner` it has that, whatever the file says.
     """
     try:
         document = checked(read_tables(path))
         if noisy:
             document["model"] = {**document["model"], "noisy": True}
+        if runner is not None:
+            if "command" not in document["model"]:
+                raise ValueError("--runner is for a command, and its [model] has none")
+            document["model"] = {**document["model"], "runner": runner}
         return _problem(document, path, load, needs_goal, linear)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
@@ -112,7 +117,7 @@ def _problem(
         model = Model(function, parameters, outputs, named=named, jit=jit, noisy=noisy)
         model._file_digests = file_digests(source)
     elif load and "command" in described:
-        model = _command(described, parameters, path)
+        model, source = _command(described, parameters, path)
     else:
         model = Model(None, parameters, outline.outputs, noisy=noisy)
     if load:
@@ -134,13 +139,21 @@ def _problem(
     )
 
 
-def _command(table: Mapping[str, Any], parameters: Mapping[str, Parameter], path: Path) -> Command:
+def _command(
+    table: Mapping[str, Any], parameters: Mapping[str, Parameter], path: Path
+) -> tuple[Command, Path | None]:
+    """With the Python file of its `read`."""
     settings = {key: table[key] for key in (*MODELS["command"], "outputs", "noisy") if key in table}
     settings.setdefault("folder", f"{path.stem}.trials")
     # TOML has no None.
     if settings.get("max_failures") == math.inf:
         settings["max_failures"] = None
-    return Command(parameters=parameters, base=path.parent, **settings)
+    source = None
+    if "read" in settings:
+        settings["read"], source = load_function(settings["read"], path.parent)
+    command = Command(parameters=parameters, base=path.parent, **settings)
+    command._file_digests = file_digests(source) if source else {}
+    return command, source
 
 
 def _parameter(name: str, given: Any) -> Parameter:

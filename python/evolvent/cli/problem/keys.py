@@ -35,7 +35,12 @@ MODELS: dict[str, dict[str, tuple[type, ...]]] = {
         "timeout": NUMBER,
         "max_failures": NUMBER,
         "folder": (str,),
-        "keep": (bool,),
+        "keep": (bool, str),
+        "fail_on": (*_TEXTS, dict),
+        "read": (str,),
+        "runner": (str,),
+        "resources": (dict,),
+        "outage_wait": (*NUMBER, str),
     },
 }
 _TABLES: dict[str, dict[str, tuple[type, ...]]] = {

@@ -4,61 +4,94 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 from time import perf_counter
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evolvent.archive.records import Records
-from evolvent.execution.call import Call
+from evolvent.execution.call import Call, Execution
+from evolvent.execution.folders import KeptFolders
+from evolvent.execution.outage import OutageWatch
+from evolvent.execution.workers.opening import open_pool
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
 from evolvent.execution.workers.task import Order
-from evolvent.model.evaluator import SLICE, Batch
+from evolvent.model.evaluator import SLICE, Batch, Evaluator
 
 
 class Work(Protocol):
-    def take(self) -> NDArray[np.float64] | None:
-        """Rows of points for one task, or None if there is none to give now."""
+    def take(self) -> Order | None:
+        """One task, or None if there is none to give now. Pending trials come first."""
 
-    def enter(self, batch: Batch, untried: NDArray[np.float64]) -> None:
+    def enter(self, order: Order, batch: Batch) -> None:
         """Records the trials of a task, which may have come back before its last rows."""
+
+    def give_back(self, order: Order) -> None:
+        """It has gone unanswered, and is to be given out again."""
+
+    def spare_trial(self) -> bool:
+        """Takes one trial out of the budget, if one is left."""
+
+
+def make_trials(
+    call: Call,
+    evaluator: Evaluator,
+    execution: Execution,
+    work: Callable[[], Work],
+    update: Callable[[], None],
+) -> None:
+    """After an outage that was waited out, `work` is called anew, on the trials that are left."""
+    watch = OutageWatch(call)
+    while True:
+        try:
+            Dispatcher(call, open_pool(call, evaluator, execution), work(), watch).run(update)
+        finally:
+            watch.give_back()
+        if not watch.wait_out(update):
+            return
 
 
 @dataclass(frozen=True)
-class _Job:
-    x: NDArray[np.float64]
+class _Flight:
+    """An order is for the work, a check for an outage, or a job that an earlier run has left."""
+
+    order: Order
+    purpose: Literal["work", "check", "left"] = "work"
     second_try: bool = False
 
 
 class Dispatcher:
-    """After an error it starts no more trials, but waits for those that are being paid for."""
+    """After an error it starts no more trials, but waits for those that would be lost."""
 
-    def __init__(self, call: Call, pool: Pool, work: Work) -> None:
+    def __init__(self, call: Call, pool: Pool, work: Work, watch: OutageWatch) -> None:
         self._call = call
+        self._archive = call.archive
         self._pool = pool
         self._work = work
-        self._flying: dict[Future[Batch], _Job] = {}
+        self._watch = watch
+        self._folders = KeptFolders(call.archive)
+        self._flying: dict[Future[Batch], _Flight] = {}
         self._landed: SimpleQueue[Future[Batch]] = SimpleQueue()
-        self._retries: deque[_Job] = deque()
+        self._waiting: deque[_Flight] = deque()
         self._errors: list[Batch | BrokenExecutor] = []
         self._save_fault: Exception | None = None  # the latest, which counts all that is unsaved
 
     def run(self, update: Callable[[], None]) -> None:
         try:
+            self._adopt()
             self._launch()
-            while self._flying:
+            while self._flying and not (self._errors and self._pool.outlives_run):
                 self._land()
                 self._launch()
                 update()
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemExit):
             self._salvage()
             raise
         finally:
             if self._flying:
-                self._call.archive.model._interrupt()
+                self._archive.model._interrupt()
             self._pool.close(list(self._flying))
         if self._save_fault is not None:
             raise self._save_fault
@@ -69,26 +102,52 @@ class Dispatcher:
 
     @property
     def _ending(self) -> bool:
-        return bool(self._errors) or self._save_fault is not None
+        return bool(self._errors) or self._save_fault is not None or self._watch.is_out
+
+    def _adopt(self) -> None:
+        """The work asks for those that it wants at once, so that its budget counts them."""
+        for left, future in self._pool.adopt():
+            self._fly(future, _Flight(left, "left"))
+        pending = {each.number for each in self._archive.pending()}
+        while self._left() and (order := self._work.take()):
+            if not self._taken_over(order):
+                self._waiting.append(_Flight(order))
+            if order.number not in pending:
+                return
+
+    def _left(self) -> dict[int, Future[Batch]]:
+        flights = self._flying.items()
+        return {each.order.number: future for future, each in flights if each.purpose == "left"}
+
+    def _taken_over(self, order: Order) -> bool:
+        if future := self._left().get(order.number):
+            self._flying[future] = _Flight(order)
+        return future is not None
 
     def _launch(self) -> None:
-        jobs: list[_Job] = []
+        flights: list[_Flight] = []
         try:
-            while not self._ending and len(self._flying) + len(jobs) < self._pool.size():
-                if (job := self._next_job()) is None:
+            while not self._ending and len(self._flying) + len(flights) < self._pool.size():
+                if (flight := self._next_flight()) is None:
                     break
-                jobs.append(job)
+                flights.append(flight)
             # One write holds both the trials that have ended and those about to start.
             if not self._saved():
                 return
+            self._folders.tidy()
             began = perf_counter()
-            for job in jobs:
-                future = self._pool.submit(Order(job.x))
-                self._flying[future] = job
-                future.add_done_callback(self._landed.put)
+            for flight in flights:
+                self._fly(future := self._pool.submit(flight.order), flight)
+                if self._pool.has_refused(future):
+                    break
             self._call.waited += perf_counter() - began
         except BrokenExecutor as error:
             self._errors.append(error)
+
+    def _fly(self, future: Future[Batch], flight: _Flight) -> None:
+        self._flying[future] = flight
+        self._watch.note_start(flight.order.number)
+        future.add_done_callback(self._landed.put)
 
     def _saved(self) -> bool:
         try:
@@ -97,11 +156,15 @@ class Dispatcher:
             self._save_fault = error
         return self._save_fault is None
 
-    def _next_job(self) -> _Job | None:
-        if self._retries:
-            return self._retries.popleft()
-        x = None if self._call.hopeless else self._work.take()
-        return None if x is None else _Job(x)
+    def _next_flight(self) -> _Flight | None:
+        if self._watch.suspects_outage() and (check := self._watch.check(self._work.spare_trial)):
+            return _Flight(check, "check")
+        if self._waiting:
+            return self._waiting.popleft()
+        while not (self._call.hopeless or self._watch.holds_back) and (order := self._work.take()):
+            if not self._taken_over(order):
+                return _Flight(order)
+        return None
 
     def _land(self) -> None:
         began = perf_counter()
@@ -115,38 +178,66 @@ class Dispatcher:
             self._errors.append(broken(ConnectionError("it was closed")))
             self._flying.clear()
         for future in landed:
-            self._enter(future, self._flying[future])
+            self._collect(future, self._flying[future])
             del self._flying[future]
 
-    def _enter(self, future: Future[Batch], job: _Job) -> None:
+    def _collect(self, future: Future[Batch], flight: _Flight) -> None:
         try:
             batch = self._pool.collect(future)
         except WorkerDied as death:
-            self._mourn(job, death)
+            self._mourn(flight, death)
             return
         except BrokenExecutor as error:
             self._errors.append(error)
             return
         if len(batch) > 0:
-            self._work.enter(batch, job.x[len(batch) :])
-        if isinstance(batch.error, KeyboardInterrupt):
+            self._enter(flight, batch)
+        if isinstance(batch.error, KeyboardInterrupt | SystemExit):
             batch.raise_error()
         if batch.error is not None:
             self._errors.append(batch)
 
-    def _mourn(self, job: _Job, death: WorkerDied) -> None:
-        # Of several rows, none is known to be the cause, so each gets its second try alone.
-        if len(job.x) > 1 or not (job.second_try or death.retried):
-            self._retries.extend(_Job(row[None], second_try=True) for row in job.x)
+    def _enter(self, flight: _Flight, batch: Batch) -> None:
+        order, failed = flight.order, bool(batch.failed[0])
+        records = self._records(order, batch)
+        # A check that was left by an earlier run says nothing of the present.
+        is_check = flight.purpose != "work" and self._watch.is_known_good(order.x)
+        if is_check and failed:
+            self._archive.drop_pending(order.number)
+            if flight.purpose == "check":
+                self._watch.note_failed_check(records.note(0))
             return
-        reason = "its worker died twice" + f" ({death})" * bool(str(death))
-        output_count = len(self._call.archive.model.outputs)
-        self._work.enter(Batch.failure(job.x, output_count, reason), job.x[:0])
+        if flight.purpose == "work" and not records.stale[0]:
+            self._work.enter(order, batch)
+        else:
+            self._archive.add(records, repeats=True)
+            if flight.purpose == "work":
+                self._work.give_back(order)
+        if not records.stale[0]:
+            self._watch.note_end(order.number, failed, batch.durations[0])
+
+    def _records(self, order: Order, batch: Batch) -> Records:
+        records = Records.of(batch)
+        if not (order.number and records.note(0).folder):
+            return replace(records, numbers=np.full(len(batch), order.number))
+        return self._archive.as_asked(replace(records, numbers=np.array([order.number])))
+
+    def _mourn(self, flight: _Flight, death: WorkerDied) -> None:
+        order = flight.order
+        if flight.purpose == "left":
+            return  # it stays pending
+        # Of several rows, none is known to be the cause, so each gets its second try alone.
+        if len(order.x) > 1 or not (flight.second_try or death.retried):
+            death.forgive()
+            rows = (replace(order, x=row[None]) for row in order.x)
+            self._waiting.extend(replace(flight, order=row, second_try=True) for row in rows)
+            return
+        self._enter(flight, Batch.failure(order.x, len(self._archive.model.outputs), death.note()))
 
     def _salvage(self) -> None:
         """Keeps what had ended by the time of Ctrl-C, but no failure: it may be from the signal."""
-        for future in self._flying:
-            if future.done() and not future.cancelled() and future.exception() is None:
-                batch = future.result()
-                if batch and not batch.failed.any():
-                    self._call.archive.add(Records.of(batch))
+        for future, flight in self._flying.items():
+            if future.done() and (batch := self._pool.salvage(future)) and not batch.failed.any():
+                number, store = flight.order.number, self._archive.store
+                if not number or number not in store.numbers():
+                    self._archive.add(self._records(flight.order, batch), repeats=bool(number))

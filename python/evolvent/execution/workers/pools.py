@@ -1,15 +1,15 @@
 """The places where trials can be made."""
 
-import os
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from typing import Any
 
-from evolvent.execution.workers.task import Order, Task, ctrl_c_held_back, prepare_worker
+from evolvent.execution.workers.task import Order, Task
 from evolvent.model.errors import CannotRun
-from evolvent.model.evaluator import Batch
+from evolvent.model.evaluator import Batch, TrialNote
+from evolvent.program.running.trees import GRACE
+from evolvent.support.formatting import counted
+from evolvent.support.interrupts import announce
 
 
 class WorkerDied(Exception):
@@ -19,8 +19,24 @@ class WorkerDied(Exception):
         super().__init__(how)
         self.retried = retried
 
+    def forgive(self) -> None:
+        """The trial gets a second try."""
+
+    def note(self) -> TrialNote:
+        """The trial gets none, and has failed."""
+        return TrialNote("its worker died twice" + f" ({self})" * bool(str(self)))
+
 
 class Pool(ABC):
+    @property
+    def outlives_run(self) -> bool:
+        """Whether a later run can collect all that is in flight."""
+        return False
+
+    def adopt(self) -> Iterable[tuple[Order, Future[Batch]]]:
+        """The pending trials that an earlier run has left at work, or unread."""
+        return ()
+
     @abstractmethod
     def size(self) -> int:
         """How many tasks to keep in flight now."""
@@ -31,6 +47,14 @@ class Pool(ABC):
     def collect(self, future: Future[Batch]) -> Batch:
         """The result of a finished task. Raises WorkerDied, or BrokenExecutor."""
         return future.result()
+
+    def has_refused(self, future: Future[Batch]) -> bool:
+        """Whether a task could not even be started, so that the next need not be tried."""
+        return False
+
+    def salvage(self, future: Future[Batch]) -> Batch | None:
+        """The result of a finished task, in a run that is being interrupted."""
+        return None if future.cancelled() or future.exception() else future.result()
 
     def tend(self) -> None:  # noqa: B027  most pools need none
         """Called at least every 50 ms while tasks are in flight, on the run's own thread."""
@@ -97,75 +121,10 @@ class Threads(Borrowed):
         self._executor.shutdown(wait=not unfinished, cancel_futures=True)
 
 
-class Processes(Pool):
-    """A loky pool of one for each slot, since a death breaks a whole pool."""
-
-    def __init__(self, task: Task, workers: int) -> None:
-        _ = task.parcel  # so that a refusal comes before any process starts
-        self._task = task
-        self._workers = workers
-        self._idle: list[Any] = []
-        self._busy: dict[Future[Batch], Any] = {}
-        self._can_start = False
-
-    def size(self) -> int:
-        return self._workers
-
-    def submit(self, order: Order) -> Future[Batch]:
-        while self._idle:
-            try:
-                return self._submit_to(self._idle[-1], order)
-            except BrokenExecutor:  # it died with nothing to do, which costs no trial
-                self._idle.pop().shutdown(wait=True)
-        self._idle.append(_new_slot())
-        return self._submit_to(self._idle[-1], order)
-
-    def _submit_to(self, slot: Any, order: Order) -> Future[Batch]:
-        # Were a busy slot left among the idle ones, `close` would wait for its trial.
-        with ctrl_c_held_back():
-            future: Future[Batch] = slot.submit(self._task, order)
-            self._busy[future] = slot
-            self._idle.pop()
-        return future
-
-    def collect(self, future: Future[Batch]) -> Batch:
-        self._idle.append(self._busy.pop(future))
-        try:
-            return future.result()
-        except BrokenExecutor as error:
-            self._idle.pop().shutdown(wait=True)
-            self._check_start()
-            codes = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
-            raise WorkerDied(f"exit code {codes[1]}" if codes else "") from error
-
-    def _check_start(self) -> None:
-        """loky reports a worker that cannot start as a death, which would be laid to the design."""
-        if self._can_start:
-            return
-        self._idle.append(_new_slot())
-        with ctrl_c_held_back():
-            nothing = self._idle[-1].submit(int)
-        if nothing.exception() is not None:
-            raise BrokenExecutor(
-                "a worker process cannot start; mend what it has printed, or leave out workers"
-            ) from nothing.exception()
-        self._can_start = True
-
-    def close(self, unfinished: Collection[Future[Batch]]) -> None:
-        # All at once, since each takes a moment to go.
-        slots = [(slot, False) for slot in self._idle] + [(s, True) for s in self._busy.values()]
-        with ThreadPoolExecutor(max(len(slots), 1)) as closers:
-            for slot, busy in slots:
-                closers.submit(slot.shutdown, wait=True, kill_workers=busy)
-
-
-def _new_slot() -> Any:
-    from loky import ProcessPoolExecutor
-    from loky.backend import get_context
-
-    # Named, since a program may have set another start method, whose workers are not our children.
-    return ProcessPoolExecutor(
-        1, context=get_context("loky"), initializer=prepare_worker, initargs=(os.getpid(),)
+def announce_stop(trials: int) -> None:
+    announce(
+        f"Stopping {counted(trials, 'trial')}. Programs have {GRACE:g} s to end; "
+        "a second Ctrl-C or signal kills them."
     )
 
 

@@ -26,7 +26,9 @@ from evolvent.model.errors import CannotRun
 from evolvent.model.evaluator import Batch, Evaluator
 from evolvent.model.model import Model
 from evolvent.model.terms import Terms
-from evolvent.support.interrupts import ctrl_c_put_off
+from evolvent.program.invocation import Invocation
+from evolvent.program.running import trees
+from evolvent.support.interrupts import signals_put_off
 
 _CACHED: Any = type(lru_cache(print))
 
@@ -102,7 +104,9 @@ def _by_value(modules: list[ModuleType]) -> Iterator[None]:
 
 def _own_modules(model: Model) -> list[ModuleType]:
     """The modules in the same folder as the model's functions, unless that is an installed one."""
-    function = model._function
+    function: Any = model._function
+    if isinstance(function, Invocation):
+        function = function.reader.function
     functions = [each for each, _ in function.terms] if isinstance(function, Terms) else [function]
     homes = (getattr(getattr(each, "func", each), "__module__", "") for each in functions)
     installed = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
@@ -140,7 +144,7 @@ def _evaluate_parcel(parcel: bytes, order: Order) -> Batch:
         evaluator = _unpacked(parcel)
     except Exception as error:
         complaint = f"a worker cannot load the model: {error}"
-        return Batch(x[:0], x[:0], x[:0, 0], error=CannotRun(complaint))
+        return Batch.empty(x, CannotRun(complaint))
     batch = evaluator.evaluate(x, order.number)
     return batch if batch.error is None else replace(batch, error=_Packed(batch.error))
 
@@ -194,30 +198,35 @@ def _arrived(packed: bytes, text: str, frames: list[Any]) -> BaseException:
     return error
 
 
-def prepare_worker(parent: int) -> None:
+def prepare_worker(parent: int, mark: str) -> None:
+    """All that the model starts is known by the worker's session or by its mark."""
+    os.environ[mark] = "1"
+    if sys.platform != "win32":
+        os.setsid()
     # Ctrl-C is the parent's to answer. Unlike ignoring it, a handler does not pass to programs.
     signal.signal(signal.SIGINT, lambda *_: None)
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent, mark), daemon=True).start()
 
 
 @contextmanager
 def ctrl_c_held_back() -> Iterator[None]:
     """Ctrl-C takes effect afterwards. A worker that starts meanwhile is deaf until prepared."""
     # The mask is not enough: if another thread gets the signal, this one runs the handler.
-    with ctrl_c_put_off(), ExitStack() as stack:
+    with signals_put_off(), ExitStack() as stack:
         if hasattr(signal, "pthread_sigmask"):
             before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
 
 
-def _end_with(parent: int) -> None:
+def _end_with(parent: int, mark: str) -> None:
     """A parent that is killed cannot send its workers home."""
     if sys.platform == "win32" and (process := multiprocessing.parent_process()):
         process.join()  # there an orphan keeps its parent's number
     else:
         while os.getppid() == parent:
             time.sleep(0.25)
+    trees.kill([trees.ProcessTree(mark, os.getpid())])
     os._exit(1)

@@ -1,12 +1,14 @@
 """What a study holds, as data and in words."""
 
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange.document import outline_of
+from evolvent.model.evaluator import storable
 from evolvent.model.parameters import space_of
 from evolvent.statement.means import judged, measured, readings, unassured
 from evolvent.statement.ordering import best_stored, stored_front
@@ -42,7 +44,11 @@ def summary(archive: Archive) -> dict[str, Any]:
         "outside": int((~space_of(archive.model.parameters).contains(trials.x)).sum()),
         "model_time": float(np.nansum(trials.durations)),
         "last_failures": [
-            {"number": int(trials.numbers[place]), "reason": trials.note(place).reason}
+            {
+                "number": int(trials.numbers[place]),
+                "reason": trials.note(place).reason,
+                **_folder(archive, place),
+            }
             for place in np.flatnonzero(trials.failed)[-FAILURES_SHOWN:].tolist()
         ],
         "best": statement and _best(archive, statement),
@@ -60,7 +66,9 @@ def _front(archive: Archive, statement: Statement) -> dict[str, Any] | None:
         for goal, each in zip(statement.goals, values.T.tolist(), strict=True)
         if each
     }
-    return {"designs": len(places), "ranges": ranges, "stale": store is not archive.store}
+    folders = [found["folder"] for place in places.tolist() if (found := _folder(archive, place))]
+    front = {"designs": len(places), "ranges": ranges, "stale": store is not archive.store}
+    return {**front, "folders": folders} if folders else front
 
 
 def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
@@ -82,7 +90,13 @@ def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
         "readings": readings(store, x) if store.noisy else 1,
         "broken_limits": unassured(statement, judged_store, place),
         "stale": store is not archive.store,
+        **_folder(archive, place),
     }
+
+
+def _folder(archive: Archive, place: int) -> dict[str, str]:
+    note = archive.notes.get(place)
+    return {"folder": storable(note.folder)} if note and note.folder else {}
 
 
 def in_words(name: str, facts: dict[str, Any]) -> str:
@@ -91,6 +105,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
         "stale": facts["stale"],
         "outside the bounds": facts["outside"],
         "pending": len(facts["pending"]),
+        "of them with jobs": sum("job" in each for each in facts["pending"]),
     }
     remarks = "".join(f", {count:,} {words}" for words, count in counts.items() if count)
     spent = f"; {duration(facts['model_time'])} in the model" * (facts["model_time"] > 0)
@@ -116,14 +131,21 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
                 "outputs": measured_outputs(best["outputs"], best["stderr"]),
                 "readings": [f"{best['readings']:,} at this design"] * facts["noisy"],
                 "limits": broken_in_words(best["broken_limits"], noisy=facts["noisy"]),
+                "folder": [best["folder"]] if "folder" in best else [],
             }
         )
     if front := facts["front"]:
         lines.append(f"The last statement's front has {counted(front['designs'], 'design')}.")
         lines += [STALE] * front["stale"]
         spans = [f"{goal} from {a:.7g} to {b:.7g}" for goal, (a, b) in front["ranges"].items()]
-        lines += labelled_rows({"goals": spans})
+        lines += labelled_rows({"goals": spans, "folders": _folders_in_words(front.get("folders"))})
     return "\n".join(lines)
+
+
+def _folders_in_words(folders: list[str] | None) -> list[str]:
+    if not folders:
+        return []
+    return wrapped([folders[0], *(Path(each).name for each in folders[1:])])
 
 
 def _range(parameter: dict[str, Any]) -> str:

@@ -1,0 +1,62 @@
+"""`fail_on`: the words by which a solver that exits with 0 tells that it has failed."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from evolvent.formats.text import unicode_encoding
+
+_BLOCK = 2**20
+_OVERLAP = 2**16
+_LONGEST_QUOTE = 200
+
+
+def read_signs(given: Any) -> list[tuple[Any, str]]:
+    """Pairs of a file, or None for the usual places, and a regular expression."""
+    many = isinstance(given, Sequence) and not isinstance(given, str)
+    return [_sign(each) for each in (given if many else [given]) if given is not None]
+
+
+def _sign(given: Any) -> tuple[Any, str]:
+    if isinstance(given, Mapping):
+        if given.keys() != {"file", "pattern"}:
+            raise ValueError(f"a table in fail_on needs just a file and a pattern, not {given!r}")
+        return given["file"], _pattern(given["pattern"])
+    return None, _pattern(given)
+
+
+def _pattern(given: Any) -> str:
+    if isinstance(given, re.Pattern) and isinstance(given.pattern, str):
+        flags = "".join(flag for flag in "aisx" if given.flags & re.RegexFlag[flag.upper()])
+        return f"(?{flags}){given.pattern}" if flags else given.pattern
+    if not (isinstance(given, str) and given.strip()):
+        raise ValueError(f"fail_on must be a text or a list of texts, not {given!r}")
+    # Solvers write "*ERROR" and "failed (code 3)", so the text also counts as it stands.
+    try:
+        is_pattern = not re.search(given, "")
+    except (re.error, OverflowError, RecursionError):
+        is_pattern = False
+    plain = re.escape(given)
+    return f"{given}|{plain}" if is_pattern and re.search(r"[^\w ]", given) else plain
+
+
+def line_with(patterns: Sequence[str], path: Path) -> str | None:
+    """The first line of the file in which one of them is found."""
+    for block in _blocks(path) if patterns and os.path.isfile(path) else ():  # noqa: PTH113
+        for pattern in patterns:
+            if found := re.search(pattern, block, re.MULTILINE):
+                start = block.rfind("\n", 0, found.start()) + 1
+                start = max(start, found.start() - _LONGEST_QUOTE // 2)
+                return block[start : start + _LONGEST_QUOTE].strip().partition("\n")[0].strip()
+    return None
+
+
+def _blocks(path: Path) -> Iterator[str]:
+    with path.open("rb") as start:
+        encoding = unicode_encoding(start.read(4))
+    with path.open(encoding=encoding, errors="replace") as file:
+        block = ""
+        while more := file.read(_BLOCK) + file.readline(_BLOCK):
+            yield (block := block[-_OVERLAP:].partition("\n")[2] + more)
