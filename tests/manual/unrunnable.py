@@ -66,7 +66,7 @@ def _takes(tool, arguments):
 
 
 def _slurm(code):
-    """There is no SLURM here. The arguments make a job's script, and fit the calls."""
+    """Its arguments make a job's script and fit the calls. test_cluster_on_slurm.py runs it."""
     from dask_jobqueue.slurm import SLURMCluster, SLURMJob
 
     calls = {
@@ -75,8 +75,8 @@ def _slurm(code):
         if isinstance(node, ast.Call)
     }
     settings = {name: ast.literal_eval(value) for name, value in calls["SLURMCluster"].items()}
-    assert f"--cpus-per-task={settings['cores']}" in SLURMJob(**settings).job_script()
-    inspect.signature(SLURMCluster.scale).bind_partial(**calls["cluster.scale"])
+    assert " ".join(settings["worker_extra_args"]) in SLURMJob(**settings).job_script()
+    inspect.signature(SLURMCluster.adapt).bind_partial(**calls["cluster.adapt"])
     inspect.signature(ev.Study.solve).bind_partial(**calls["study.solve"])
 
 

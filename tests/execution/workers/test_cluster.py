@@ -5,7 +5,7 @@ import json
 import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor
 
 import pytest
 
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 @pytest.fixture(scope="module")
 def cluster():
-    quietly = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    quietly = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         # Else the cluster gives up a worker that is restarting 15 s after an earlier kill.
         dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
@@ -77,6 +77,27 @@ def test_a_clients_executor_keeps_its_options_and_has_the_clusters_size(client, 
     assert 2 <= len(study.trials) <= 3
 
 
+def test_tasks_that_dask_cancels_stop_the_run_and_stay_pending(client):
+    def cancel_all(*_):
+        client.cancel([distributed.Future(key, client) for key in list(client.futures)])
+
+    study = ev.Study(ev.Model(lambda x: time.sleep(2 * (x[0] != 0.25)) or x[0], box(1)))
+    with pytest.raises(BrokenExecutor, match="ancelled"):
+        study.solve(x0=[0.25], max_trials=2, executor=client, callback=cancel_all)
+    assert (len(study.trials), len(study.pending)) == (1, 1)
+
+
+@pytest.mark.parametrize(("seconds", "workers", "most"), [(0, None, 4), (0, 3, 3), (0.2, None, 2)])
+def test_only_short_trials_wait_in_a_queue(client, monkeypatch, seconds, workers, most):
+    study, counts = ev.Study(ev.Model(lambda x: time.sleep(seconds) or x[0], box(2))), []
+    submit = client.submit
+    monkeypatch.setattr(
+        client, "submit", lambda *a, **k: counts.append(len(study.pending)) or submit(*a, **k)
+    )
+    study.solve(max_trials=8 if seconds else 40, executor=client, workers=workers)
+    assert max(counts) == most
+
+
 def test_an_asynchronous_client_is_refused(cluster):
     async def solve():
         async with distributed.Client(cluster.scheduler_address, asynchronous=True) as client:
@@ -98,9 +119,7 @@ def test_a_closed_client_stops_the_run_and_loses_nothing(client):
 
 
 def test_a_trial_that_a_closing_client_has_swallowed_is_not_waited_for(client, monkeypatch):
-    monkeypatch.setattr(
-        distributed.cfexecutor.ClientExecutor, "submit", lambda *_, **__: client.close() or Future()
-    )
+    monkeypatch.setattr(client, "submit", lambda *_, **__: client.close())
     study = ev.Study(ev.Model(lambda x: x[0], box(1)))
     with pytest.raises(BrokenExecutor, match="closed"):
         study.solve(max_trials=9, executor=client, workers=1)

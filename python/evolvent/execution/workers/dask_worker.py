@@ -1,0 +1,49 @@
+"""The part of a run on Dask that is in each worker's process."""
+
+import asyncio
+from collections.abc import Coroutine
+from functools import partial
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from distributed import get_worker
+from distributed.core import ConnectionPool
+from distributed.protocol.pickle import dumps
+from distributed.utils_comm import retry
+
+from evolvent.execution.workers.dask_scheduler import ATTEND
+from evolvent.execution.workers.task import Order, Task
+
+# A worker that leaves shuts its own connections first, and then waits a while for its threads.
+_connections: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+
+
+def attempt(task: Task, order: Order, key: str) -> None:
+    """Makes the trial if the scheduler allows, and keeps its thread until the result is there."""
+    worker = get_worker()
+
+    def wait_for(talk: Coroutine[Any, Any, Any]) -> Any:
+        return asyncio.run_coroutine_threadsafe(talk, worker.loop.asyncio_loop).result()
+
+    line = wait_for(_connect(worker))
+    try:
+        if wait_for(_say(line, {"op": ATTEND, "key": key, "worker": worker.address})) is True:
+            wait_for(_say(line, dumps(task(order))))
+    except BaseException:
+        worker.loop.add_callback(line.abort)
+        raise
+    finally:
+        worker.loop.add_callback(_connections[worker].reuse, worker.scheduler.address, line)
+
+
+async def _connect(worker: Any) -> Any:
+    if worker not in _connections:
+        _connections[worker] = ConnectionPool(connection_args=worker.connection_args)
+    connect = partial((await _connections[worker]).connect, worker.scheduler.address)
+    # The time to connect runs out if another thread's trial takes the GIL meanwhile.
+    return await retry(connect, count=3, delay_min=0, delay_max=0)
+
+
+async def _say(line: Any, message: object) -> Any:
+    await line.write(message)
+    return await line.read()
