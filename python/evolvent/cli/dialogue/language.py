@@ -70,13 +70,13 @@ _ALIASES = {**phrases.SENSES, "exit": "quit", "?": "help"}
 
 
 @dataclass(frozen=True)
-class Order:
+class Instruction:
     verb: str
     rest: str
     overwrite: bool
 
 
-def parse(line: str) -> Order | None:
+def parse(line: str) -> Instruction | None:
     if len(line) > LONGEST_LINE:
         raise ValueError(f"a command may have {LONGEST_LINE:,} characters, and this has more")
     if not (words := phrases.without_comment(line).split(maxsplit=1)):
@@ -86,7 +86,7 @@ def parse(line: str) -> Order | None:
     verb = VERBS[phrases.known("command", name, VERBS)]
     if bool(rest) != bool(verb.takes) and not verb.takes.startswith("["):
         raise ValueError(f"write it as: {name} {verb.takes}".rstrip())
-    return Order(name, rest, words[0].endswith("!"))
+    return Instruction(name, rest, words[0].endswith("!"))
 
 
 def manual(topic: str = "") -> str:
@@ -120,7 +120,7 @@ class Interpreter:
             except MISTAKES as mistake:
                 terminal.complain(mistake)
 
-    def _obey_typed(self, order: Order) -> bool:
+    def _obey_typed(self, order: Instruction) -> bool:
         if order.verb == "script":
             return self.run_script(self._bench.path(order.rest))
         try:
@@ -129,7 +129,7 @@ class Interpreter:
             replace_it = self._terminal.confirm(f"{taken}. Replace it?", False)
             return replace_it and self._obey(replace(order, overwrite=True))
 
-    def _obey(self, order: Order) -> bool:
+    def _obey(self, order: Instruction) -> bool:
         """Returns whether it asks for the guide."""
         verb = VERBS[order.verb]
         if verb.work is not None:
@@ -159,7 +159,7 @@ class Interpreter:
         return False
 
 
-def _read_script(path: Path) -> dict[int, Order]:
+def _read_script(path: Path) -> dict[int, Instruction]:
     """All of it, so that a slip in its last line does not wait for a long run to show."""
     if not path.is_file():
         raise ValueError(f"there is no script {shown(path)}")
