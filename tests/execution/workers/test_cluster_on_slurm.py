@@ -63,6 +63,24 @@ def test_the_recipe_grows_and_replaces_its_jobs(tmp_path):
     assert len(set(study.trials.outputs[:, 1])) == len(list(tmp_path.glob("*.start"))) == 3
 
 
+def test_a_cluster_grows_by_whole_jobs_and_cancels_none(tmp_path):
+    def function(x):
+        (tmp_path / f"{x[0]}-{time.time()}.start").touch()
+        while len(list(tmp_path.glob("*.start"))) < 4:
+            time.sleep(0.02)
+        return x[0], int(os.environ["SLURM_JOB_ID"])
+
+    study = ev.Study(ev.Model(function, box(2), ["f", "job"]))
+    with (
+        dask_jobqueue.SLURMCluster(cores=2, processes=2, memory="4GB") as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        cluster.adapt(maximum_jobs=2, interval="200ms")
+        study.solve("f", max_trials=4, executor=client)
+    first, _, second, _ = sorted(study.trials.outputs[:, 1])
+    assert (second - first, len(list(tmp_path.glob("slurm-*.out")))) == (1, 2)
+
+
 def test_the_end_of_the_last_job_stops_the_run_and_fails_no_trial():
     """SLURM ends a job at its wall time with the same signals as on `scancel`."""
 

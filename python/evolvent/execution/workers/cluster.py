@@ -166,8 +166,10 @@ class Cluster(Pool):
             self._vacancy = None
 
     def _census(self, demand: tuple[int, bool] | None) -> Any:
-        ask = getattr(self._client.scheduler, CENSUS)
-        return self._client.sync(ask, name=self._name, client=self._client.id, demand=demand)
+        client = self._client
+        job = getattr(client.cluster, "new_spec", None) or {}
+        run = {"name": self._name, "client": client.id, "job_size": len(job.get("group", [""]))}
+        return client.sync(getattr(client.scheduler, CENSUS), demand=demand, **run)
 
     def is_gone(self) -> bool:
         return bool(self._client.status == "closed")

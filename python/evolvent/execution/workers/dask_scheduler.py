@@ -38,6 +38,7 @@ SILENCE = 0.2
 @dataclass
 class _Run:
     client: str
+    job_size: int  # in workers
     trials: int = 0  # in flight
     has_more: bool = False  # for any further workers
     begun: set[str] = field(default_factory=set)
@@ -98,9 +99,11 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
             if self._scheduler.tasks[key].state == "erred" and self._begin(key):
                 self._tell(key, CUT_OFF)
 
-    def _census(self, name: str, client: str, demand: tuple[int, bool] | None) -> dict[str, Any]:
+    def _census(
+        self, name: str, client: str, job_size: int, demand: tuple[int, bool] | None
+    ) -> dict[str, Any]:
         """Takes what a run needs, or None at its end. Says what the cluster has."""
-        run = self._runs.setdefault(name, _Run(client))
+        run = self._runs.setdefault(name, _Run(client, job_size))
         if demand is None:
             del self._runs[name]
         else:
@@ -122,9 +125,12 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
         threads = sum(
             max(run.trials, 2 * self._running(run) * run.has_more) for run in self._runs.values()
         )
-        return max(
-            math.ceil(threads / self._threads_each), int(self._dasks_target(target_duration))
-        )
+        target = max(threads / self._threads_each, float(self._dasks_target(target_duration)))
+        job_size = max((run.job_size for run in self._runs.values()), default=1)
+        if job_size > 1:
+            # To be rid of one worker, Dask cancels its whole job, whether queued or at work.
+            target = max(target, len(self._scheduler.workers))
+        return job_size * math.ceil(target / job_size)
 
     async def _attend(self, comm: Any, key: str, worker: str) -> bool:
         """Writes True if the attempt may begin, and then reads its result."""
