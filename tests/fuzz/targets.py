@@ -338,7 +338,12 @@ def commands(data, folder):
 )
 def program_output(data, folder):
     _saved(data, folder / "stdout.txt")
-    for outputs in ({"f": {}}, {"hz": {"key": "modes.0.hz"}, "thd": r"THD: (\S+)"}):
+    for outputs in (
+        {"f": {}},
+        {"hz": {"key": "modes.0.hz"}, "thd": r"THD: (\S+)"},
+        {"g": {"reduce": "sum"}, "f": {"pattern": r"([\d.]+)", "reduce": "mean"}},
+        {"f": {"pattern": r"^\s*\w+:? +(\d+\.\d+)", "after": "=", "until": "hz", "reduce": "max"}},
+    ):
         with suppress(Unreadable):
             assert all(map(math.isfinite, read_values(readings(outputs, None, ()), folder)))
 

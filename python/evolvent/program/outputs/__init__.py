@@ -1,0 +1,1 @@
+"""Searches what a program wrote for its outputs, in one pass."""
