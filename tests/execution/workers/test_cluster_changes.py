@@ -1,5 +1,6 @@
 """Dask clusters whose workers come, go and fall silent. All are real, and on loopback."""
 
+import asyncio
 import ctypes
 import os
 import signal
@@ -193,18 +194,23 @@ def test_a_trial_that_ends_as_its_worker_leaves_is_paid_for_once(gate):
         assert (run.result(90).failed, len(gate.starts)) == (0, 1)
 
 
-def test_a_result_is_safe_before_its_worker_begins_another(tmp_path):
-    """The next trial takes the GIL at once, so that nothing can be fetched, and then dies."""
+def test_a_result_is_safe_before_its_worker_begins_another(tmp_path, monkeypatch):
+    """The client is slow to fetch from workers, and the next trial kills this one."""
     log = tmp_path / "starts"
 
     def function(x):
         with log.open("a") as file:
             print(x[0], file=file)
         if len(log.read_text().split()) == 2:
-            ctypes.PyDLL(None).usleep(200_000)
             os.kill(os.getpid(), signal.SIGKILL)
         return x[0]
 
+    async def gather_late(*arguments, **options):
+        await asyncio.sleep(1)
+        return await gather(*arguments, **options)
+
+    gather = distributed.Client._gather
+    monkeypatch.setattr(distributed.Client, "_gather", gather_late)
     with local(1, processes=True) as (_, client):
         ev.Study(ev.Model(function, box(1))).solve(max_trials=2, executor=client, workers=2)
     first, second, *again = log.read_text().split()
