@@ -91,6 +91,15 @@ void bind_problem(py::module_& module) {
         .def_static("levels", &Axis::levels, "values"_a, "ordered"_a)
         .def_static("measured", &Axis::measured, "low"_a, "high"_a, "size"_a)
         .def_property_readonly("count", getter(&Axis::count))
+        .def_property_readonly("size", getter(&Axis::size))
+        .def(
+            "rounded",
+            [](const Axis& axis, std::optional<int> decimals, std::optional<int> digits,
+               std::optional<int> characters) {
+                return axis.rounded({decimals, digits, characters});
+            },
+            "decimals"_a, "digits"_a, "characters"_a)
+        .def("round", &Axis::round, "value"_a)
         .def("starting_at", &Axis::starting_at, "value"_a)
         .def("decode", &Axis::decode, "coordinate"_a);
 
@@ -99,6 +108,13 @@ void bind_problem(py::module_& module) {
         .def_property_readonly("dimension", getter(&Space::dimension))
         .def_property_readonly("size", getter(&Space::size))
         .def("contains", &contains_batch, "x"_a)
+        .def(
+            "round",
+            [](const Space& space, const Array<double>& x) {
+                return map_rows<double>(x, space.parameter_count(), space.parameter_count(), "x",
+                                        [&](auto from, auto to) { space.round(from, to); });
+            },
+            "x"_a)
         .def(
             "decode",
             [](const Space& space, const Array<double>& points) {

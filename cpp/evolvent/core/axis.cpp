@@ -13,9 +13,15 @@
 #include "evolvent/support/require.hpp"
 
 namespace evolvent {
+namespace {
+
+/// The rounding of a coordinate may hide values that are closer than this share of the box.
+constexpr double least_listed_gap = 1e-12;
+
+}  // namespace
 
 Axis::Axis(Kind kind, double low, double high, double unit)
-    : kind_(kind), low_(low), high_(high), unit_(unit) {
+    : kind_(kind), low_(low), high_(high), unit_(unit), plain_(kind == Kind::linear) {
     require(low <= high && std::isfinite(unit), "bounds must be finite, the lower one first");
 }
 
@@ -52,10 +58,20 @@ Axis Axis::measured(double low, double high, double size) {
     return axis;
 }
 
+Axis Axis::rounded(Precision precision) const {
+    require(!discrete() && !start_, "only a continuous axis with no start can be rounded");
+    Axis axis = *this;
+    axis.grid_ = std::make_shared<const Grid>(precision, low_, high_);
+    axis.plain_ = false;
+    return axis;
+}
+
 Axis Axis::starting_at(double value) const {
     require(contains(value), "the start is out of bounds");
     Axis axis = *this;
+    value = round(value);
     axis.start_ = {value, fixed() ? 0 : encode(value)};
+    axis.plain_ = false;
     return axis;
 }
 
@@ -65,8 +81,35 @@ bool Axis::contains(double value) const {
            (!discrete() || value == std::floor(value));
 }
 
+double Axis::round(double value) const {
+    return grid_ && std::isfinite(value) ? grid_->nearest(value) : value;
+}
+
+double Axis::gap(double coordinate) const {
+    if (!grid_) return 0;
+    const double value = decode(coordinate);
+    const double spacing = grid_->spacing(value);
+    return (kind_ == Kind::logarithmic ? spacing / value : spacing) / unit_;
+}
+
+double Axis::size() const {
+    if (discrete()) return count_;
+    if (!grid_ || std::min(gap(lower()), gap(upper())) < least_listed_gap * extent_)
+        return infinity;
+    return grid_->size();
+}
+
+double Axis::coordinate_of_rank(std::uint64_t rank) const {
+    if (grid_) return encode(grid_->at(static_cast<std::int64_t>(rank)));
+    return (static_cast<double>(rank) + 0.5) * step();
+}
+
 double Axis::decode_any(double coordinate) const {
     if (start_ && coordinate == start_->coordinate) return start_->value;
+    return round(unrounded(coordinate));
+}
+
+double Axis::unrounded(double coordinate) const {
     if (kind_ == Kind::measured) {
         constexpr double largest = std::numeric_limits<double>::max();
         const double value = std::isnan(coordinate) ? 0 : coordinate * unit_;
@@ -110,7 +153,9 @@ std::optional<double> Axis::zero() const {
 
 std::uint64_t Axis::fingerprint() const {
     const std::array numbers{low_, high_, unit_, extent_, start_ ? start_->coordinate : 0.5};
-    return hash_of(levels_, hash_of(numbers, mix(static_cast<std::uint64_t>(kind_), ordered_)));
+    const std::uint64_t hash =
+        hash_of(levels_, hash_of(numbers, mix(static_cast<std::uint64_t>(kind_), ordered_)));
+    return grid_ ? mix(hash, grid_->fingerprint()) : hash;
 }
 
 }  // namespace evolvent

@@ -3,8 +3,11 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
+
+#include "evolvent/core/grid.hpp"
 
 namespace evolvent {
 
@@ -24,11 +27,21 @@ class Axis {
     /// The coordinate is the value over a power of two near `size`, so no digit is lost either way.
     static Axis measured(double low, double high, double size);
 
+    /// A continuous axis that decodes only to the values which are written exactly. It stays
+    /// continuous to the methods, and the run answers their repeats for free. A discrete axis
+    /// searches no better (benchmarks/rounding.py), and would shut out the simplex methods.
+    Axis rounded(Precision precision) const;
+
     /// Marks the value that a local method starts from. Its coordinate decodes to it exactly.
     Axis starting_at(double value) const;
 
     bool fixed() const { return low_ == high_; }
+
+    /// A value between those of a grid counts too: its trial may have been made elsewhere.
     bool contains(double value) const;
+
+    /// The nearest value of the grid, or the value itself if there is no grid.
+    double round(double value) const;
 
     /// The bounds of the coordinate, and the length in it that counts as the whole box.
     double lower() const { return kind_ == Kind::measured ? low_ / unit_ : 0; }
@@ -47,9 +60,19 @@ class Axis {
     /// The distance between the coordinates of neighbouring values; 0 for a continuous axis.
     double step() const { return discrete() ? 1 / count_ : 0; }
 
-    /// Always finite and within the bounds, and exactly on them at `lower()` and `upper()`.
+    /// The distance between the values of a grid around a coordinate; 0 if there is no grid.
+    /// A shorter first step would be rounded back to its start, and the goal would seem level.
+    double gap(double coordinate) const;
+
+    /// How many values it decodes to; infinity if they cannot be listed.
+    double size() const;
+
+    /// The coordinate of one of those, counted from the lowest.
+    double coordinate_of_rank(std::uint64_t rank) const;
+
+    /// Always finite and within the bounds. `lower()` and `upper()` give the outermost values.
     double decode(double coordinate) const {
-        const bool plain = kind_ == Kind::linear && !start_ && coordinate > 0 && coordinate < 1;
+        const bool plain = plain_ && coordinate > 0 && coordinate < 1;
         return plain ? std::min(low_ + (coordinate * unit_), high_) : decode_any(coordinate);
     }
     double encode(double value) const;
@@ -69,6 +92,7 @@ class Axis {
     Axis(Kind kind, double low, double high, double unit);
 
     double decode_any(double coordinate) const;
+    double unrounded(double coordinate) const;
 
     Kind kind_;
     double low_;
@@ -77,8 +101,10 @@ class Axis {
     double extent_ = 1;
     double count_ = 0;
     bool ordered_ = true;
+    bool plain_;  // linear, with no start and no grid
     std::vector<double> levels_;
     std::optional<Start> start_;
+    std::shared_ptr<const Grid> grid_;
 };
 
 }  // namespace evolvent

@@ -1,7 +1,6 @@
 #include "evolvent/core/space.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include "evolvent/support/hash.hpp"
@@ -14,8 +13,12 @@ Space::Space(std::vector<Axis> axes) : axes_(std::move(axes)) {
     for (std::size_t i = 0; i < axes_.size(); ++i) {
         if (axes_[i].fixed()) continue;
         free_.push_back(i);
-        size_ *= axes_[i].discrete() ? axes_[i].count() : std::numeric_limits<double>::infinity();
+        size_ *= axes_[i].size();
     }
+}
+
+bool Space::discrete() const {
+    return std::ranges::all_of(free_, [&](std::size_t i) { return axes_[i].discrete(); });
 }
 
 bool Space::unit_cube() const {
@@ -39,6 +42,15 @@ bool Space::contains(std::span<const double> x) const {
     return std::ranges::equal(axes_, x, &Axis::contains);
 }
 
+bool Space::on_grid(std::span<const double> x) const {
+    const auto stays = [](const Axis& axis, double value) { return axis.round(value) == value; };
+    return std::ranges::equal(axes_, x, stays);
+}
+
+void Space::round(std::span<const double> x, std::span<double> rounded) const {
+    std::ranges::transform(axes_, x, rounded.begin(), &Axis::round);
+}
+
 void Space::decode(std::span<const double> point, std::span<double> x) const {
     if (dimension() == parameter_count()) {
         std::ranges::transform(axes_, point, x.begin(), &Axis::decode);
@@ -58,9 +70,9 @@ void Space::enumerate(std::uint64_t number, std::span<double> point) const {
     // The number's digits, each shifted by a hash of those before it, which keeps them one to one.
     std::uint64_t hash = 1;
     for (std::size_t j = 0; j < dimension(); ++j) {
-        const auto count = static_cast<std::uint64_t>(axis(j).count());
+        const auto count = static_cast<std::uint64_t>(axis(j).size());
         const std::uint64_t digit = ((number % count) + (hash % count)) % count;
-        point[j] = (static_cast<double>(digit) + 0.5) * axis(j).step();
+        point[j] = axis(j).coordinate_of_rank(digit);
         hash = mix(hash, digit);
         number /= count;
     }

@@ -19,8 +19,11 @@ class Space {
     std::size_t dimension() const { return free_.size(); }
     const Axis& axis(std::size_t coordinate) const { return axes_[free_[coordinate]]; }
 
-    /// How many different points there are: infinity if any parameter is continuous.
+    /// How many different points there are: infinity if an axis cannot list its values.
     double size() const { return size_; }
+
+    /// Whether no coordinate is continuous. One that is rounded counts as continuous.
+    bool discrete() const;
 
     /// Whether every coordinate runs from 0 to 1, as a global method needs.
     bool unit_cube() const;
@@ -30,6 +33,11 @@ class Space {
     Space starting_at(std::span<const double> x) const;
 
     bool contains(std::span<const double> x) const;
+
+    /// Whether rounding leaves a design as it is, so that a model could be run there.
+    bool on_grid(std::span<const double> x) const;
+    void round(std::span<const double> x, std::span<double> rounded) const;
+
     void decode(std::span<const double> point, std::span<double> x) const;
     void encode(std::span<const double> x, std::span<double> point) const;
 

@@ -1,13 +1,23 @@
 """A model's parameters and outputs as plain data, and whether stored trials fit a model."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.model.model import Model
-from evolvent.model.parameters import Choice, Integer, Parameter, Real, as_parameter, labelled
+from evolvent.model.parameters import (
+    Choice,
+    Integer,
+    Parameter,
+    Real,
+    as_parameter,
+    labelled,
+    rounded,
+)
+from evolvent.model.precision import Precision
 
 Description = dict[str, Any]
 
@@ -15,7 +25,8 @@ Description = dict[str, Any]
 def describe(model: Model, before: Description | None = None) -> Description:
     """Refuses a model for which the trials made under `before` would mean something else."""
     parameters = [
-        {"name": name, **_described(each), **_was(each)} for name, each in model.parameters.items()
+        {"name": name, **_described(each), **_was(each), **_precision(each)}
+        for name, each in model.parameters.items()
     ]
     now = {"parameters": parameters, "outputs": list(model.outputs)}
     return remembering({**now, "noisy": True} if model.noisy else now, before or {"parameters": []})
@@ -36,9 +47,9 @@ def remembering(now: Description, other: Description) -> Description:
 
 
 def region(description: Description) -> list[dict[str, Any]]:
-    """The parameters, with nothing of their past."""
+    """The parameters, with nothing of their past or of how the model takes them."""
     return [
-        {key: value for key, value in each.items() if key != "was"}
+        {key: value for key, value in each.items() if key not in ("was", "precision")}
         for each in description["parameters"]
     ]
 
@@ -103,7 +114,21 @@ def _described(parameter: Parameter) -> dict[str, Any]:
     return {"kind": "choice", "values": values}
 
 
+def _precision(parameter: Parameter) -> dict[str, Any]:
+    if parameter._precision is None:
+        return {}
+    rules = asdict(parameter._precision)
+    return {"precision": {rule: count for rule, count in rules.items() if count is not None}}
+
+
 def _parameter(described: dict[str, Any]) -> Parameter:
+    parameter = _unrounded(described)
+    if "precision" in described and described["kind"] in ("real", "choice"):
+        return rounded(parameter, Precision(**described["precision"]))
+    return parameter
+
+
+def _unrounded(described: dict[str, Any]) -> Parameter:
     match described["kind"]:
         case "integer":
             return Integer(described["low"], described["high"])

@@ -76,6 +76,8 @@ def _wanted(name: str, parameter: Parameter, given: Any) -> int | list[float]:
         raise ValueError(f"the grid says nothing of {name!r}; give it a count or a list of values")
     count = checks.whole(f"the grid's count for {name!r}", given, least=1)
     _require_bounds(name, parameter)
+    if parameter._precision is not None and isinstance(parameter, Real) and count <= MOST_POINTS:
+        return np.unique(_spread(parameter, count)).tolist()  # some may be rounded to the same
     values_there = int(parameter._axis().count)
     # Labels have no order, so none can stand for another.
     return values_there if labelled(parameter) else min(count, values_there or count)
@@ -90,7 +92,7 @@ def _spread(parameter: Parameter, count: int) -> Floats:
     values = space.decode(shares[:, None][:, : space.dimension]).ravel()
     if isinstance(parameter, Real) and count > 2:
         values[1:-1] = _tidied(values[1:-1], parameter)
-    return values
+    return space.round(values[:, None]).ravel()
 
 
 def _tidied(values: Floats, parameter: Real) -> Floats:

@@ -4,6 +4,7 @@ Trials store each parameter as a float, its *number*. For all but a Choice of la
 value itself.
 
 A parameter's `was` tells of a study's past and not of the region, so comparisons leave it out.
+So they do its precision, which tells of the model that takes it: see `rounded`.
 """
 
 import math
@@ -11,14 +12,16 @@ import numbers
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from evolvent import _core
+from evolvent.model.precision import Precision
 from evolvent.support import checks
+from evolvent.support.arrays import Floats
 
 # Past this, neighbouring whole numbers would share a coordinate.
 LARGEST_INTEGER = 2**48
@@ -37,6 +40,7 @@ class Real:
     _: KW_ONLY
     log: bool = False
     was: float | None = field(default=None, compare=False)
+    _precision: ClassVar[Precision | None] = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "low", checks.number("the lower bound", self.low))
@@ -56,8 +60,18 @@ class Real:
     def __repr__(self) -> str:
         return _as_typed(self)
 
-    def _axis(self) -> _core.Axis:
-        return (_core.Axis.logarithmic if self.log else _core.Axis.linear)(self.low, self.high)
+    def _axis(self, size: float | None = None) -> _core.Axis:
+        """From 0 to 1, unless a bound is open or a `size` stands in for the box's width."""
+        low, high = self.low, self.high
+        if low == high:
+            low = high = _written(self, low)
+        if size is not None or not bounded(self):
+            axis = _core.Axis.measured(low, high, size or 1)
+        else:
+            axis = (_core.Axis.logarithmic if self.log and low > 0 else _core.Axis.linear)(
+                low, high
+            )
+        return self._precision.applied_to(axis) if self._precision else axis
 
     @property
     def _type(self) -> type | None:
@@ -68,7 +82,13 @@ class Real:
         return number
 
     def _number(self, name: str, value: object) -> float:
-        return _within(self, name, checks.number(name, value))
+        number = checks.number(name, value)
+        if self._precision is None:
+            return _within(self, name, number)
+        # A result's x must serve as the next x0, though rounding has moved a fixed value.
+        if self.low == self.high and number == _written(self, self.low):
+            return number
+        return self._axis().round(_within(self, name, number))
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,6 +99,7 @@ class Integer:
     high: int
     _: KW_ONLY
     was: int | None = field(default=None, compare=False)
+    _precision: ClassVar[None] = None
 
     def __post_init__(self) -> None:
         for side, name in (("low", "the lower bound"), ("high", "the upper bound")):
@@ -123,6 +144,7 @@ class Choice:
     values: tuple[Any, ...]
     _: KW_ONLY
     was: Any = field(default=None, compare=False)
+    _precision: ClassVar[Precision | None] = None
 
     def __init__(self, values: Iterable[Any], *, was: Any = None) -> None:
         if isinstance(values, str | set | frozenset) or not isinstance(values, Iterable):
@@ -170,11 +192,16 @@ class Choice:
 
     @cached_property
     def _numbers(self) -> dict[Any, float]:
-        return {v: float(v if self._ordered else place) for place, v in enumerate(self.values)}
+        if self._ordered:
+            return {value: _written(self, float(value)) for value in self.values}
+        return {value: float(place) for place, value in enumerate(self.values)}
 
     @cached_property
     def _values(self) -> dict[float, Any]:
-        return {number: value for value, number in self._numbers.items()}
+        return {
+            number: number if self._ordered and number != float(value) else value
+            for value, number in self._numbers.items()
+        }
 
     def _axis(self) -> _core.Axis:
         return _core.Axis.levels(sorted(self._values), self._ordered)
@@ -186,7 +213,7 @@ class Choice:
         return int if all(isinstance(each, int) for each in self.values) else float
 
     def _value(self, number: float) -> Any:
-        return self._values[number]
+        return self._values.get(number, number) if self._ordered else self._values[number]
 
     def _number(self, name: str, value: object) -> float:
         if isinstance(value, Hashable) and value in self._numbers:
@@ -214,6 +241,41 @@ def as_parameter(name: str, given: Any) -> Parameter:
         raise ValueError(f"parameter {name!r}: {error}") from None
 
 
+def rounded(parameter: Parameter, precision: Precision | None) -> Parameter:
+    """An equal one, for a model that gets its numbers only to this precision.
+
+    A range keeps to the values within it that are written exactly. A listed value is moved.
+    """
+    copy = replace(parameter)
+    for cached in ("_numbers", "_values"):
+        vars(copy).pop(cached, None)
+    object.__setattr__(copy, "_precision", precision)
+    if isinstance(copy, Choice) and len(copy._values) < len(copy.values):
+        raise ValueError("two of its numbers are rounded to the same")
+    if precision is not None:
+        precision.unbounded()  # refuses a senseless one in its own words
+    try:
+        copy._axis()
+    except ValueError:
+        raise ValueError(f"no value from {copy.low!r} to {copy.high!r} can be written") from None
+    return copy
+
+
+def listed(parameter: Parameter) -> bool:
+    """Whether its values are named one by one."""
+    return isinstance(parameter, Choice) or parameter.low == parameter.high
+
+
+def renumbered(parameter: Parameter, numbers: Floats) -> Floats:
+    """With each listed value as it is written, where that differs from how it was typed."""
+    if parameter._precision is None or not listed(parameter):
+        return numbers
+    numbers = numbers.copy()
+    for typed in map(float, parameter.values if isinstance(parameter, Choice) else [parameter.low]):
+        numbers[numbers == typed] = _written(parameter, typed)
+    return numbers
+
+
 def bounded(parameter: Parameter) -> bool:
     return math.isfinite(parameter.high - parameter.low)
 
@@ -230,12 +292,11 @@ def free_of(parameters: Mapping[str, Parameter]) -> dict[str, Parameter]:
 
 def space_of(parameters: Mapping[str, Parameter]) -> _core.Space:
     """The box, as the unit cube where all bounds are finite."""
-    return _core.Space(
-        [
-            each._axis() if bounded(each) else _core.Axis.measured(each.low, each.high, 1)
-            for each in parameters.values()
-        ]
-    )
+    return _core.Space([each._axis() for each in parameters.values()])
+
+
+def _written(parameter: Parameter, number: float) -> float:
+    return parameter._precision.round(number) if parameter._precision else number
 
 
 def _as_typed(parameter: Parameter) -> str:

@@ -8,7 +8,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from evolvent.formats.text import read_bytes, unicode_encoding
+from evolvent.model.errors import CannotRun
 from evolvent.model.parameters import Choice, Parameter
+from evolvent.program.fields import LINE_END, FixedField, fixed_fields
+from evolvent.program.placeholders import Placeholder
 from evolvent.support import checks
 
 # Input decks have their own uses for {x}, $x and ${x}. Doubled braces around a name are free.
@@ -23,44 +26,44 @@ _LIKE_A_NAME = re.compile(r"[^\W\d][\w. -]*")
 
 
 @dataclass(frozen=True)
-class Placeholder:
-    name: str
-    format: str = ""
-
-    def written(self, value: Any) -> str:
-        if isinstance(value, bool):
-            value = str(value).lower()
-        # With no format a float gets the fewest digits that read back as the same float.
-        return format(value, self.format)
-
-
-@dataclass(frozen=True)
 class Template:
     """Plain texts and placeholders in turn, so that a value is never searched for more of them."""
 
     pieces: tuple[str | Placeholder, ...]
+    fixed_fields: tuple[FixedField, ...] = ()
 
     @classmethod
     def parse(cls, text: str, parameters: Mapping[str, Parameter], where: str) -> Self:
         """`where` names the text in errors, with "{line}" at its end if it is a file's."""
         pieces: list[str | Placeholder] = []
-        done = 0
+        places: list[str] = []
+        done, counted, line = 0, 0, 1
         for match in PLACEHOLDER.finditer(text):
+            line += len(LINE_END.findall(text, counted, match.start()))
+            counted, place = match.start(), where.replace("{line}", str(line))
             try:
                 piece = match["verbatim"] or _placeholder(match["name"], parameters)
             except ValueError as error:
-                line = len(re.findall(r"\r\n?|\n", text[: match.start()])) + 1
-                raise ValueError(f"{where.replace('{line}', str(line))}: {error}") from None
+                raise ValueError(f"{place}: {error}") from None
             if piece is not None:
                 pieces += [text[done : match.start()], piece]
+                places += [place] * isinstance(piece, Placeholder)
                 done = match.end()
-        return cls((*pieces, text[done:]))
+        pieces.append(text[done:])
+        return cls(tuple(pieces), fixed_fields(pieces, places))
+
+    @property
+    def placeholders(self) -> list[Placeholder]:
+        return [piece for piece in self.pieces if isinstance(piece, Placeholder)]
 
     @property
     def names(self) -> set[str]:
-        return {piece.name for piece in self.pieces if isinstance(piece, Placeholder)}
+        return {each.name for each in self.placeholders}
 
     def filled(self, values: Mapping[str, Any]) -> str:
+        for field in self.fixed_fields:
+            if fault := field.overflow(values[field.placeholder.name]):
+                raise CannotRun(fault)
         return "".join(
             piece if isinstance(piece, str) else piece.written(values[piece.name])
             for piece in self.pieces

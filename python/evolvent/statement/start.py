@@ -51,4 +51,4 @@ def local_axis(parameter: Parameter, start: float) -> _core.Axis:
     if not isinstance(parameter, Real) or parameter.log:
         return parameter._axis().starting_at(start)
     size = (parameter.high - parameter.low if bounded(parameter) else abs(start)) or 1.0
-    return _core.Axis.measured(parameter.low, parameter.high, size).starting_at(start)
+    return parameter._axis(size).starting_at(start)

@@ -39,7 +39,9 @@ Box box_of(const Space& space, const Steps& steps) {
     Box box;
     for (std::size_t j = 0; j < space.dimension(); ++j) {
         const Axis& axis = space.axis(j);
-        const double step = steps.empty() ? default_step * axis.extent() : ahead[j] - axis.start();
+        const double wanted =
+            steps.empty() ? default_step * axis.extent() : ahead[j] - axis.start();
+        const double step = std::max(wanted, axis.gap(axis.start()));
         require(std::isfinite(step) && (step > 0 || axis.discrete()),
                 "a step is out of all proportion to the start; give one of a like size");
         box.push_back({axis.lower(), axis.upper(), axis.extent(),

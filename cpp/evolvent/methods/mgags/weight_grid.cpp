@@ -42,9 +42,9 @@ std::vector<Weights> simplex_grid(int parts, std::size_t goals) {
     return grid;
 }
 
-class Grid final : public Method {
+class WeightGrid final : public Method {
   public:
-    Grid(const Problem& problem, const MgagsSettings& settings)
+    WeightGrid(const Problem& problem, const MgagsSettings& settings)
         : problem_(problem),
           frontier_(problem_),
           mgags_(problem_, settings),
@@ -90,7 +90,7 @@ class Grid final : public Method {
     bool all_narrowed_ = true;
 };
 
-Proposal Grid::ask(double tolerance, std::span<double> point) {
+Proposal WeightGrid::ask(double tolerance, std::span<double> point) {
     if (reached_ <= tolerance) return {Proposal::converged};
     if (allowance_ > 0) {
         const Proposal proposal = mgags_.ask(accuracy_, point);
@@ -102,7 +102,7 @@ Proposal Grid::ask(double tolerance, std::span<double> point) {
     return mgags_.ask(0, point);
 }
 
-void Grid::next_turn() {
+void WeightGrid::next_turn() {
     if (turn_ == grid_.size()) next_round();
     const Scale scale = frontier_.scale();
     problem_.statement.scalarize(Scalarization(scale, scale.best, grid_[turn_++], slight_alpha));
@@ -111,7 +111,7 @@ void Grid::next_turn() {
     allowance_ = (2 * problem_.space.dimension()) + (count_ / 64);
 }
 
-void Grid::next_round() {
+void WeightGrid::next_round() {
     if (grid_.size() < full_grid) {
         parts_ *= 2;
         grid_ = simplex_grid(parts_, problem_.statement.goal_count());
@@ -128,7 +128,7 @@ void Grid::next_round() {
 std::unique_ptr<Method> GridSettings::make(const Problem& problem,
                                            Surrogates& /*surrogates*/) const {
     require(problem.statement.goal_count() > 1, "a front needs two goals or more");
-    return std::make_unique<Grid>(problem, mgags);
+    return std::make_unique<WeightGrid>(problem, mgags);
 }
 
 }  // namespace evolvent

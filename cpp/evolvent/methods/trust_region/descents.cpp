@@ -157,7 +157,7 @@ void Descents::tell(Ticket ticket, TrialId trial) {
         if (seen_->is(Observations::failed, trial)) return;
         if (ticket < poll_ticket) {
             start(trial, 0.3 * hop_lengths[ticket], true);
-        } else if (std::isinf(seen_->space().size())) {
+        } else if (!seen_->space().discrete()) {
             // A discrete neighbour is judged after the continuous parameters have adapted to it.
             start(trial, 0.1, false, Descent::Axes::continuous);
         }

@@ -17,7 +17,10 @@ Region::Region(const Space& space, std::span<const double> centre, std::vector<s
                double radius, InputWarp warp)
     : warp_(std::move(warp)), centre_(centre.begin(), centre.end()), moving_(std::move(moving)) {
     Vector radii(std::ssize(moving_));
-    for (Index i = 0; i < radii.size(); ++i) radii[i] = radius * space.axis(moving_[i]).extent();
+    for (Index i = 0; i < radii.size(); ++i) {
+        const Axis& axis = space.axis(moving_[i]);
+        radii[i] = std::max(radius * axis.extent(), axis.gap(centre[moving_[i]]));
+    }
     basis_ = radii.asDiagonal();
     inverse_ = radii.cwiseInverse().asDiagonal();
 }

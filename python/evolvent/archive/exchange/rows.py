@@ -8,7 +8,14 @@ import numpy as np
 
 from evolvent.model.evaluator import Batch
 from evolvent.model.model import Model
-from evolvent.model.parameters import LARGEST_INTEGER, Integer, Parameter, labelled, space_of
+from evolvent.model.parameters import (
+    LARGEST_INTEGER,
+    Integer,
+    Parameter,
+    labelled,
+    renumbered,
+    space_of,
+)
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
 
@@ -36,16 +43,18 @@ def require_numbers(
             kind += f" of size up to {LARGEST_INTEGER:.2g}"
         found = "blank or NaN" if np.isnan(numbers[row]) else f"{numbers[row]:g}"
         raise ValueError(f"{where(int(row))}: {name} is {found}, and must be a {kind}")
-    return numbers
+    return renumbered(parameter, numbers)
 
 
 def require_within(model: Model, x: Floats, where: Where = _ROW) -> Floats:
-    for row in np.flatnonzero(~space_of(model.parameters).contains(x)).tolist():
+    """For designs that are to be run. Returns them as the model would get them."""
+    space = space_of(model.parameters)
+    for row in np.flatnonzero(~space.contains(x)).tolist():
         for (name, parameter), number in zip(
             model.parameters.items(), x[row].tolist(), strict=True
         ):
             parameter._number(f"{where(row)}: {name}", number)
-    return x
+    return space.round(x)
 
 
 def trials(model: Model, x: Any, outputs: Any) -> Batch:

@@ -29,7 +29,7 @@ class Surroundings:
         self._centre, self._half = low + high, np.where(low < high, high - low, 1.0)
 
     def moved_in(self, x: Floats) -> Floats:
-        """The nearest designs within the bounds."""
+        """The nearest designs within the bounds, of those that the model can be given."""
         moved = np.clip(x, self._low, self._high)
         for column, parameter in zip(moved.T, self._parameters, strict=True):
             if isinstance(parameter, Choice):
@@ -37,7 +37,7 @@ class Surroundings:
                 column[:] = levels[np.searchsorted(levels[:-1] / 2 + levels[1:] / 2, column)]
             elif not isinstance(parameter, Real):
                 column[:] = np.round(column)
-        return moved
+        return self.space.round(moved)
 
     def coordinates(self, x: Floats) -> Floats:
         """From -1/2 to 1/2 within the bounds, for the free parameters."""

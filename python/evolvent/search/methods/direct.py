@@ -92,7 +92,7 @@ class NelderMead(_Stepping):
     def _resolved(self, model: Model, stop: Stop) -> Self:
         _check_continuous(self.name, model)
         if self.initial_simplex is not None:
-            _check_simplex(self.initial_simplex, model)
+            return replace(self, initial_simplex=_checked_simplex(self.initial_simplex, model))
         return super()._resolved(model, stop)
 
     def _core(self) -> _core.MethodSettings:
@@ -210,13 +210,18 @@ def _read_simplex(given: Any) -> tuple[tuple[float, ...], ...]:
     )
 
 
-def _check_simplex(simplex: Sequence[Sequence[float]], model: Model) -> None:
+def _checked_simplex(simplex: Sequence[Sequence[float]], model: Model) -> list[list[float]]:
+    """As the model would get its points."""
     free, count = dimension(model), len(model.parameters)
     if len(simplex) != free + 1 or any(len(row) != count for row in simplex):
         raise ValueError(f"initial_simplex must have {free + 1} points of {count} values each")
-    for row in simplex:
-        for (name, parameter), value in zip(model.parameters.items(), row, strict=True):
+    simplex = [
+        [
             parameter._number(f"{name!r} in initial_simplex", value)
+            for (name, parameter), value in zip(model.parameters.items(), row, strict=True)
+        ]
+        for row in simplex
+    ]
     logs = [isinstance(each, Real) and each.log for each in model.parameters.values()]
     points = np.log(simplex, where=logs, out=np.array(simplex))
     widths = np.ptp(points, axis=0)
@@ -226,6 +231,7 @@ def _check_simplex(simplex: Sequence[Sequence[float]], model: Model) -> None:
             "initial_simplex is flat, and the search could never leave its plane; "
             "move a point out of it"
         )
+    return simplex
 
 
 def _check_continuous(method: str, model: Model) -> None:
