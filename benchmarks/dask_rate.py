@@ -50,6 +50,7 @@ def main() -> None:
             LocalCluster(host="127.0.0.1", dashboard_address="127.0.0.1:0", **shape) as cluster,
             Client(cluster) as client,
         ):
+            client.run(exec, "import evolvent.execution.workers.dask_worker")
             rate(4 * THREADS, executor=client)
             cells = []
             for workers in (None, THREADS):

@@ -25,25 +25,29 @@ def attempt(task: Task, order: Order, key: str) -> None:
     def wait_for(talk: Coroutine[Any, Any, Any]) -> Any:
         return asyncio.run_coroutine_threadsafe(talk, worker.loop.asyncio_loop).result()
 
-    line = wait_for(_connect(worker))
-    try:
-        if wait_for(_say(line, {"op": ATTEND, "key": key, "worker": worker.address})) is True:
-            wait_for(_say(line, dumps(task(order))))
-    except BaseException:
-        worker.loop.add_callback(line.abort)
-        raise
-    finally:
-        worker.loop.add_callback(_connections[worker].reuse, worker.scheduler.address, line)
+    if line := wait_for(_begin(worker, key)):
+        try:
+            wait_for(_deliver(worker, line, dumps(task(order))))
+        except BaseException:
+            worker.loop.add_callback(line.abort)
+            raise
 
 
-async def _connect(worker: Any) -> Any:
+async def _begin(worker: Any, key: str) -> Any:
+    """The connection on which the scheduler awaits the result, or None if it wants none."""
     if worker not in _connections:
         _connections[worker] = ConnectionPool(connection_args=worker.connection_args)
-    connect = partial((await _connections[worker]).connect, worker.scheduler.address)
+    pool, address = await _connections[worker], worker.scheduler.address
     # The time to connect runs out if another thread's trial takes the GIL meanwhile.
-    return await retry(connect, count=3, delay_min=0, delay_max=0)
+    line = await retry(partial(pool.connect, address), count=3, delay_min=0, delay_max=0)
+    await line.write({"op": ATTEND, "key": key, "worker": worker.address})
+    if await line.read() is True:
+        return line
+    pool.reuse(address, line)
+    return None
 
 
-async def _say(line: Any, message: object) -> Any:
-    await line.write(message)
-    return await line.read()
+async def _deliver(worker: Any, line: Any, result: bytes) -> None:
+    await line.write(result)
+    await line.read()  # the receipt
+    _connections[worker].reuse(worker.scheduler.address, line)
