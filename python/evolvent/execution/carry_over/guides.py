@@ -43,30 +43,40 @@ def count_guides(store: _core.Trials, statement: Statement) -> int:
 
 
 class Lead:
-    """Puts designs before those of a search's method. A local method gets reruns alone."""
+    """Puts designs before those of a search's method. A local method gets reruns alone.
+
+    Each call builds a new one, so it must remember nothing: for a set count of trials it is asked
+    before each, and leaves to the method those for which it has no design.
+    """
 
     def __init__(self, contents: Contents, search: Search, start: Start | None) -> None:
         statement, local = search.statement, search.method._local
         self._contents, self._statement, self._run = contents, statement, search.run
         self._steps = statement.kind == "single" and not local
-        # One who gives a local method its start, on a model that has trials, wants that descent.
-        led_already = local and start is not None and search.run.best is not None
-        self._over = led_already or not len(guides := _guides(contents, statement))
-        if self._over:
+        self._end = 0
+        if not len(guides := _guides(contents, statement)):
             return
-        self._guides = _shortlist(contents, statement, guides)
         allowed = TRIALS_PER_AXIS * (dimension(contents.model) + 1)
         if statement.kind in ("front", "limit sweep"):
             allowed = TRIALS_PER_GOAL * max(len(statement.goals), 2)
-        self._end = self._beginning(int(guides[-1]) + 1) + allowed
-        self._over = len(contents.store) >= self._end or not self._outlook().has_lead()
+        beginning = self._beginning(guides)
+        if len(contents.store) >= beginning + allowed:
+            return
+        self._guides = _shortlist(contents, statement, guides)
+        # One who gives a local method its start, on a model that has trials, wants that descent.
+        if local and start is not None:
+            given_at = self._beginning(guides, start=list(start))
+            if self._outlook(given_at).has_new_trials:
+                return
+        if self._outlook(beginning).has_lead():
+            self._end = beginning + allowed
 
     def queue_next(self, waiting: list[tuple[float, ...]]) -> bool:
         """Call it before each question, with the open ones. Returns whether it still leads."""
-        self._over = self._over or len(self._contents.store) >= self._end
-        if self._over or len(self._contents.store) + len(waiting) >= self._end:
-            return not self._over
-        outlook = self._outlook()
+        made = len(self._contents.store)
+        if made + len(waiting) >= self._end:
+            return made < self._end
+        outlook = self._outlook(made)
         with np.errstate(all="ignore"):  # outputs near the largest float just promise nothing
             if self._steps and outlook.has_new_trials and not (outlook.lacks_slopes or waiting):
                 design = outlook.step()
@@ -74,20 +84,17 @@ class Lead:
                 design = outlook.rerun(waiting)
         if design is not None:
             self._run.start_at(design)
-        self._over = design is None and not (waiting or outlook.lacks_slopes)
-        return not self._over
+        return True
 
-    def _outlook(self) -> Outlook:
-        return Outlook(self._contents, self._statement, self._guides)
+    def _outlook(self, end: int) -> Outlook:
+        return Outlook(self._contents, self._statement, self._guides, end)
 
-    def _beginning(self, after: int) -> int:
+    def _beginning(self, guides: Places, **request: object) -> int:
         """The place from which these guides have led this statement, in this box."""
-        now = {
-            "statement": self._statement.arguments(),
-            "parameters": region(self._contents.description),
-        }
-        same = (run for run in self._contents.runs if now.items() <= run.request.items())
-        firsts = (run.first for run in same if run.first >= after)
+        request["statement"] = self._statement.arguments()
+        request["parameters"] = region(self._contents.description)
+        same = (run for run in self._contents.runs if request.items() <= run.request.items())
+        firsts = (run.first for run in same if run.first > guides[-1])
         return min(firsts, default=len(self._contents.store))
 
 

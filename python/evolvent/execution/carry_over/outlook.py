@@ -23,12 +23,19 @@ LEAST_GAIN = 1e-5  # of the goal's spread, that a step has to promise
 
 
 class Outlook:
-    """Its rows are the usable trials that did not fail, and then the `guides`, the latest first."""
+    """Its rows are the usable trials that did not fail, and then the `guides`, the latest first.
 
-    def __init__(self, contents: Contents, statement: Statement, guides: Places) -> None:
+    With an `end`, it takes only the usable trials before that place.
+    """
+
+    def __init__(
+        self, contents: Contents, statement: Statement, guides: Places, end: int | None = None
+    ) -> None:
         self._model, self._statement, store = contents.model, statement, contents.store
         self._store, failed, x = store, store.failed(), store.x()
         counted = usable(self._model, store, statement)
+        if end is not None:
+            counted = counted & (np.arange(len(store)) < end)
         places = np.concatenate([np.flatnonzero(counted & ~failed), guides[::-1]])
         self._is_guide = np.arange(len(places)) >= len(places) - len(guides)
         self._outputs, self._box = store.outputs()[places], Surroundings(self._model, x[places])
