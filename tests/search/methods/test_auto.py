@@ -4,6 +4,7 @@ import runpy
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
+from scipy.stats import qmc
 
 import evolvent as ev
 from evolvent.cli.problem.file import read_problem
@@ -153,14 +154,28 @@ def test_cmaes_sinks_into_a_funnel_whose_ripples_stop_descents(seed):
     assert result.stop_reason == "target"
 
 
-def test_a_dip_below_the_slope_leads_into_a_narrow_pit():
-    def slope(x, pit):
-        depth = 9 * np.exp(-np.sum((x - pit) ** 2) / 0.07**2)
-        return 6 * x[0] + np.sin(2 * x[1]) + x[0] * x[2] - depth
+def slope(x, pit):
+    """Its floor at 0 is a whole edge of the box, and only the narrow pit goes below -1."""
+    depth = 9 * np.exp(-np.sum((x - pit) ** 2) / 0.07**2)
+    return 6 * x[0] + np.sin(2 * x[1]) + x[0] * x[2] - depth
 
+
+def test_a_dip_below_the_slope_leads_into_a_narrow_pit():
     pits = [np.random.default_rng(seed).uniform(0.15, 0.85, 3) for seed in range(40)]
     runs = [ev.minimize(slope, [(0, 1)] * 3, args=(p,), target=-1, max_trials=5000) for p in pits]
-    assert np.mean([run.nfev for run in runs]) < 1100  # 1,300 from the lowest scouts alone
+    assert np.mean([run.nfev for run in runs]) < 1100  # 1,480 without descents from dips
+
+
+def test_a_trial_on_the_rim_of_a_pit_does_not_wait_behind_those_on_the_floor():
+    def finds(seed):
+        pit = np.random.default_rng(seed).uniform(0.3, 0.8, 3)
+        x = qmc.Halton(3, seed=seed).random(300)
+        x = np.vstack([x[np.linalg.norm(x - pit, axis=1) > 0.18], pit + np.array([0, 0, 0.12])])
+        study = ev.Study(ev.Model(lambda x: slope(x, pit), box(3)))
+        study.add(x, [[slope(each, pit)] for each in x])
+        return study.solve(target=-1, max_trials=300).stop_reason == "target"
+
+    assert sum(map(finds, range(12))) >= 8  # 3 if dips come last, and 1 without them
 
 
 @pytest.mark.parametrize("seed", range(3, 7))
@@ -232,18 +247,21 @@ def test_many_open_questions_cost_few_more_trials_and_far_fewer_rounds(workers):
 
 
 @pytest.mark.parametrize(
-    ("goal", "more", "cut"),
-    [*((rastrigin, "", cut) for cut in (1, 37, 150, 420)), (noisy_bowl, "def", 403)],
+    ("goal", "more"), [(rastrigin, ""), (noisy_bowl, "def")], ids=["rastrigin", "jitter"]
 )
-def test_a_snapshot_holds_the_surrogates_and_every_proposer(goal, more, cut):
+def test_a_snapshot_holds_the_surrogates_and_every_proposer(goal, more):
+    """One search is unbroken, and the other is restored after its first trial and every seventh."""
+
     def rugged(x):
         return (np.nan, 0) if x[0] > 4 else (goal(x), x[0] - x[1])
 
     kinds = {"a": (-5, 5), "b": (-5, 5), "c": ev.Integer(-5, 5), **dict.fromkeys(more, (-5, 5))}
     model, limits = ev.Model(rugged, kinds, ["f", "g"]), ["g <= 1"]
-    first = open_search(model, "auto", limits=limits)
-    x = advance(first, rugged, cut)
-    snapshot = first.run.snapshot()
-    second = open_search(model, "auto", x, first.store.outputs(), limits=limits, snapshot=snapshot)
-    assert second.run.restored
-    assert np.array_equal(advance(second, rugged, 300), advance(first, rugged, 300))
+    search = open_search(model, "auto", limits=limits)
+    x = advance(search, rugged, 1)
+    while len(x) < 450:
+        outputs, snapshot = search.store.outputs(), search.run.snapshot()
+        search = open_search(model, "auto", x, outputs, limits=limits, snapshot=snapshot)
+        assert search.run.restored
+        x = advance(search, rugged, 7)
+    assert np.array_equal(x, advance(open_search(model, "auto", limits=limits), rugged, len(x)))

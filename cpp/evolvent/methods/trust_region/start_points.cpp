@@ -39,13 +39,12 @@ void StartPoints::add_spent(TrialId trial) {
 }
 
 std::optional<TrialId> StartPoints::next() {
-    if (const auto start = take(winners_, rivals_)) return start;
     while (!dips_.empty()) {
         const TrialId trial = dips_.back();
         dips_.pop_back();
         if (std::exchange(entries_[trial].state, spent) != spent) return trial;
     }
-    return std::nullopt;
+    return take(winners_, rivals_);
 }
 
 double StartPoints::radius_at(TrialId trial) const {
@@ -81,7 +80,7 @@ void StartPoints::arrive(TrialId trial) {
         if (worse(best.trial, rival.trial)) best = rival;
     }
     const bool won = wins(trial, rivals);
-    if (!won && dips(trial)) dips_.push_back(trial);
+    if (dips(trial)) dips_.push_back(trial);
     Entry& entry = entries_[best.trial];
     if (entry.state != free) return;
     // A newcomer that loses may have pushed a better trial out of the winner's neighbourhood.

@@ -12,8 +12,9 @@
 namespace evolvent {
 
 /// Finds the trials that beat their 2N nearest neighbours, and gives each out once, the best first.
-/// After them come *dips*: trials far below the trend of their neighbours. On a slope, the rim of a
-/// narrow basin shows only as a dip, since the neighbours downhill are better.
+/// Before them come *dips*: trials far below the trend of their neighbours. On a slope, that is all
+/// that shows of a narrow basin, since the trials downhill are better. Dips are rare, and by their
+/// values they would wait for ever behind the many winners on a flat floor.
 ///
 /// It is shown the global trials and the ends of descents. A descent's other trials lie so close
 /// together that in many dimensions they would be the nearest neighbours of every point.
