@@ -77,7 +77,7 @@ def _wanted(name: str, parameter: Parameter, given: Any) -> int | list[float]:
     count = checks.whole(f"the grid's count for {name!r}", given, least=1)
     _require_bounds(name, parameter)
     if parameter._precision is not None and isinstance(parameter, Real) and count <= MOST_POINTS:
-        return np.unique(_spread(parameter, count)).tolist()  # some may be rounded to the same
+        return sorted(set(_spread(parameter, count).tolist()))  # some may be rounded to the same
     values_there = int(parameter._axis().count)
     # Labels have no order, so none can stand for another.
     return values_there if labelled(parameter) else min(count, values_there or count)
