@@ -1,7 +1,10 @@
 import io
+import os
 import shlex
 import shutil
 import sys
+import tomllib
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -13,6 +16,7 @@ from support import EXAMPLES, posix_only, run_python
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
 def files():
@@ -31,8 +35,9 @@ def test_the_list_leads_to_every_file_of_the_examples_folder(command):
 
 @pytest.mark.parametrize("name", LISTED)
 def test_what_it_says_to_run_next_runs(command, monkeypatch, name):
-    if name == "amplifier" and not shutil.which("ngspice"):
-        pytest.skip("needs ngspice")
+    lacking = [each for each, _ in LISTED[name].programs if not shutil.which(each)]
+    if lacking := lacking + [each for each in LISTED[name].modules if not find_spec(each)]:
+        pytest.skip(f"needs {lacking[0]}")
     Path("liking.py").write_text("def of(values):\n    return -sum(values[-2:])\n")
     briefly = {
         "solve": ["--max-trials", 3],
@@ -58,6 +63,20 @@ def test_only_missing_files_are_written(command):
     assert command("example", "symop").out == f"Its files are here already. {hint}"
     Path("symop.py").unlink()
     assert command("example", "symop").out == f"Wrote symop.py. {hint}"
+
+
+@posix_only
+def test_a_step_names_this_python_where_the_path_would_find_another(command, monkeypatch):
+    activated = os.environ["PATH"]
+    Path("bin").mkdir()
+    Path("bin/python").touch(0o755)
+    monkeypatch.setenv("PATH", str(Path("bin").resolve()))
+    monkeypatch.setattr(sys, "executable", '/my "new" v\u00e9nv\\/bin/python')
+    assert command("example", "bracket").status == 0
+    steps = tomllib.loads(Path("bracket.toml").read_text(encoding="utf-8"))["model"]["command"]
+    assert steps[0] == [sys.executable, "bracket_mesh.py"]
+    monkeypatch.setenv("PATH", activated)
+    assert "here already. Now run" in command("example", "bracket").out
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,9 @@
 """evolvent example"""
 
+import json
+import shutil
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -10,6 +14,10 @@ class Example(NamedTuple):
     about: str
     suffixes: tuple[str, ...]
     commands: tuple[str, ...]
+    programs: tuple[tuple[str, str], ...] = ()
+    """Those that it runs, each with its package in Debian."""
+    modules: tuple[str, ...] = ()
+    """Those that it needs from PyPI."""
 
 
 EXAMPLES = {
@@ -32,6 +40,14 @@ EXAMPLES = {
         "A circuit sized by an outside simulator. It needs ngspice.",
         (".toml", ".cir"),
         ("solve amplifier.toml",),
+        programs=(("ngspice", "ngspice"),),
+    ),
+    "bracket": Example(
+        "A steel part, meshed and solved for each design. It needs gmsh and CalculiX.",
+        (".toml", ".geo", ".inp", "_mesh.py", "_results.py", "_picture.py"),
+        ("solve bracket.toml",),
+        programs=(("ccx", "calculix-ccx"),),
+        modules=("gmsh",),
     ),
     "branch_design": Example(
         "Four smooth goals, settled by yes or no to trade-offs.",
@@ -75,6 +91,21 @@ def example(
     typer.echo(f"{done}. Now run:")
     for command in EXAMPLES[name].commands:
         typer.echo(f"  evolvent {command}")
+    for lack in _lacking(EXAMPLES[name]):
+        typer.echo(f"warning: {lack}", err=True)
+
+
+def _lacking(example: Example) -> list[str]:
+    return [
+        f"it needs the program {name}, which is not on the PATH; Debian and Ubuntu have it in "
+        f"the package {package}"
+        for name, package in example.programs
+        if not shutil.which(name)
+    ] + [
+        f"it needs {name}; install it with: {sys.executable} -m pip install {name}"
+        for name in example.modules
+        if not find_spec(name)
+    ]
 
 
 def _write(names: list[str]) -> list[str]:
@@ -82,15 +113,27 @@ def _write(names: list[str]) -> list[str]:
     contents = {Path(name): (_shipped() / name).read_bytes() for name in names}
     missing = [path for path in contents if not (path.exists() or path.is_symlink())]
     for path, content in contents.items():
-        if path not in missing and not (path.is_file() and path.read_bytes() == content):
+        forms = content, _with_this_python(content)
+        if path not in missing and not (path.is_file() and path.read_bytes() in forms):
             raise ValueError(
                 f"{path} is here already and differs from the example's, so nothing was written; "
                 "rename it, or use another folder"
             )
     for path in missing:
         with path.open("xb") as file:
-            file.write(contents[path])
+            file.write(contents[path] if _is_activated() else _with_this_python(contents[path]))
     return [path.name for path in missing]
+
+
+def _is_activated() -> bool:
+    """Whether the `python` of a step would be this one, which has the example's modules."""
+    found = shutil.which("python")
+    return found is not None and Path(found).parent == Path(sys.executable).parent
+
+
+def _with_this_python(content: bytes) -> bytes:
+    path = json.dumps(sys.executable, ensure_ascii=False)  # which TOML reads too
+    return content.replace(b'["python",', f"[{path},".encode())
 
 
 def _shipped() -> Path:
