@@ -1,6 +1,8 @@
 """The dialogue as a real process, on a pseudo-terminal that is its controlling one."""
 
+import os
 import re
+import signal
 
 import pytest
 
@@ -113,3 +115,39 @@ def test_ctrl_c_ends_a_script_after_showing_the_best(folder):
         person.sees("(?s)5 new, 0 reused.*The trials are in symop.study")
         assert person.status() == 130
     assert not (folder / "late.csv").exists()
+
+
+# The arguments and the answers that lead each form of the dialogue into a run.
+RUNNING = {
+    "guide": ([], [("Run now?", ""), ("How many new trials", "8")]),
+    "commands": (["--commands"], [("evolvent> ", "run 8")]),
+    "script": (["--script", "job.txt", "--commands"], []),
+    "typed script": (["--commands"], [("evolvent> ", "script job.txt")]),
+}
+
+
+@pytest.fixture(params=RUNNING)
+def in_a_run(request, folder):
+    (folder / "symop.py").write_text(STALLING)
+    (folder / "job.txt").write_text("run 8\nexport late.csv\n")
+    arguments, answers = RUNNING[request.param]
+    with at_a_terminal("dialogue", "symop.toml", *arguments) as person:
+        person.answers(*answers)
+        person.sees("stalled")
+        yield person
+    assert len(ev.Study(path="symop.study").trials) == 5
+    assert not (folder / "late.csv").exists()
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGHUP", 129)])
+def test_a_signal_that_ends_a_run_ends_the_dialogue(in_a_run, name, status):
+    in_a_run.process.send_signal(signal.Signals[name])
+    last_words = in_a_run.sees("(?s)5 new, 0 reused(.*)To come back")[1]
+    assert not re.search("evolvent>|What next", last_words)
+    assert in_a_run.status() == status
+
+
+def test_so_does_the_loss_of_its_terminal(in_a_run):
+    with open(os.devnull) as nothing:  # noqa: PTH123
+        os.dup2(nothing.fileno(), in_a_run._screen)  # which closes the screen, but not its number
+    assert in_a_run.status() == 129

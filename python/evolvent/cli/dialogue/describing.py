@@ -5,8 +5,9 @@ from typing import Any
 from evolvent.archive.description import describe
 from evolvent.cli.dialogue import guessing, phrases
 from evolvent.cli.dialogue.draft import OPEN, Draft, as_list, was_of
-from evolvent.cli.dialogue.workbench import Workbench, own_imports, shown
-from evolvent.cli.dialogue.writer import moved
+from evolvent.cli.dialogue.imports import own_imports
+from evolvent.cli.dialogue.workbench import Workbench, shown
+from evolvent.cli.dialogue.writer import moved_references
 from evolvent.cli.problem.source import load_function
 from evolvent.model.model import Model
 from evolvent.program.readings import readings
@@ -14,6 +15,8 @@ from evolvent.search.study import archive_of
 from evolvent.statement.restating import TRADES
 from evolvent.study.study import Study
 from evolvent.support.formatting import counted
+
+CHAIN = '[["gmsh", "part.geo", "-2"], ["ccx", "job"]]'
 
 
 def new(bench: Workbench, _: str = "") -> None:
@@ -95,6 +98,10 @@ def _only_function(bench: Workbench, file: str) -> str:
 
 def command(bench: Workbench, text: str) -> str:
     line = phrases.read_value(text) if text.startswith("[") else text
+    if isinstance(line, str) and line.startswith("["):
+        raise ValueError(f"cannot read that list; put each word in quotes, as in {CHAIN}")
+    if isinstance(line, str) and "&&" in phrases.names(line):
+        raise ValueError(f"there is no shell to read &&; give the steps as lists, as in {CHAIN}")
     templates = guessing.templates_among(line, bench.here)
     bench.revise(with_placeholders(_with_model(bench, {"command": line, "templates": templates})))
     filled = f" It fills in {', '.join(templates)} for each trial." if templates else ""
@@ -113,8 +120,8 @@ def _with_model(bench: Workbench, table: dict[str, Any]) -> Draft:
     alike = table.keys() & old["model"].keys() and ("function" in table or old.folder == bench.here)
     kept = old["model"] if alike else {"outputs": old["model"].get("outputs") and old.outputs}
     kept = {**kept, "noisy": old["model"].get("noisy")}
-    if "depends_on" in kept and old.folder != bench.here:
-        kept = {**kept, "depends_on": moved(kept["depends_on"], old.folder, bench.here)}
+    if old.folder != bench.here:
+        kept = {**kept, **moved_references(kept, old.folder, bench.here)}
     given = {key: value for key, value in table.items() if value}
     return Draft(bench.here, old.tables).having(model={}).setting("model", {**kept, **given})
 

@@ -82,8 +82,12 @@ class Draft:
     @property
     def function(self) -> tuple[str, str]:
         """Its file and its name, both empty if the model is no function."""
-        file, _, name = self["model"].get("function", "").rpartition(":")
-        return file.strip(), name.strip()
+        return file_and_name(self["model"].get("function", ""))
+
+    @property
+    def python_file(self) -> str:
+        """That of the function, or of a command's `read`. Empty if there is neither."""
+        return self.function[0] or file_and_name(self["model"].get("read", ""))[0]
 
     @property
     def outputs(self) -> list[str]:
@@ -128,6 +132,12 @@ class Draft:
             raise ValueError(f"give a range to {', '.join(self.unranged)} first")
         if not self.goals and len(self.outputs) > 1:
             raise ValueError(f"first minimize or maximize one of {', '.join(self.outputs)}")
+
+
+def file_and_name(function: str) -> tuple[str, str]:
+    """Of "file.py:name"."""
+    file, _, name = function.rpartition(":")
+    return file.strip(), name.strip()
 
 
 def as_list(given: Any) -> list[Any]:

@@ -4,10 +4,11 @@ import ast
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from evolvent.cli.dialogue.draft import Draft
 from evolvent.formats.text import check_python_source, unicode_encoding
-from evolvent.program.command_line import by_name, split
+from evolvent.program.command_line import by_name, split_steps
 from evolvent.program.templates import PLACEHOLDER
 
 # An array of more elements than this is not named one by one.
@@ -104,7 +105,7 @@ def placeholders_of(draft: Draft) -> list[str]:
     files = by_name("templates", model.get("templates"), draft.folder)
     if "stdin" in model and model["stdin"] not in files:
         files |= by_name("stdin", model["stdin"], draft.folder)
-    texts = [*split(model["command"]), *map(str, model.get("env", {}).values())]
+    texts = [*_words(model["command"]), *map(str, model.get("env", {}).values())]
     found = [name for text in texts for name in _placeholders(text)]
     for path in files.values():
         if not path.is_file():
@@ -113,14 +114,18 @@ def placeholders_of(draft: Draft) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def templates_among(command: str, folder: Path) -> list[str]:
+def templates_among(command: Any, folder: Path) -> list[str]:
     """The files that a command names and that hold placeholders."""
     files = {each.name for each in folder.iterdir()}
     return [
         word
-        for word in split(command)
+        for word in dict.fromkeys(_words(command))
         if word in files and (folder / word).is_file() and _placeholders_in(folder / word)
     ]
+
+
+def _words(command: Any) -> list[str]:
+    return [word for step in split_steps(command) for word in step]
 
 
 def _placeholders_in(path: Path) -> list[str]:

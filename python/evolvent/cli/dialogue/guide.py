@@ -8,11 +8,12 @@ from math import inf
 from evolvent.cli.dialogue import describing, looking, phrases, running, stating
 from evolvent.cli.dialogue.draft import OPEN
 from evolvent.cli.dialogue.guessing import function_of
+from evolvent.cli.dialogue.jobs import JobsGuide
 from evolvent.cli.dialogue.language import Interpreter
 from evolvent.cli.dialogue.looking import Taken
 from evolvent.cli.dialogue.monitor import Module
 from evolvent.cli.dialogue.workbench import Workbench, shown
-from evolvent.cli.dialogue.writer import function_from, toml_value
+from evolvent.cli.dialogue.writer import moved_references, toml_value
 from evolvent.decide.terminal import Terminal
 from evolvent.execution.method import dimension
 from evolvent.formats.numerals import is_number
@@ -102,7 +103,8 @@ class Guide:
 
     def ask_function(self) -> None:
         here, draft = self._bench.here, self._bench.draft
-        default = function_from(here, draft) if any(draft.function) else self._files_here("*.py")
+        known = moved_references(draft["model"], draft.folder, here).get("function")
+        default = known or self._files_here("*.py")
         self._ask("Python file, or FILE.py:FUNCTION", describing.function, default)
 
     def ask_command(self) -> None:
@@ -301,8 +303,12 @@ class Guide:
 
 
 def modules(bench: Workbench, terminal: Terminal) -> dict[str, Module]:
-    guide = Guide(bench, terminal)
-    return {name: getattr(guide, name) for name in vars(Guide) if not name.startswith("_")}
+    return {
+        name: getattr(guide, name)
+        for guide in (Guide(bench, terminal), JobsGuide(bench, terminal))
+        for name in vars(type(guide))
+        if not name.startswith("_")
+    }
 
 
 def _two_of(parameters: list[str], text: str) -> list[str]:

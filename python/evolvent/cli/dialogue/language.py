@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from evolvent.cli.dialogue import describing, looking, phrases, running, stating
+from evolvent.cli.dialogue import describing, jobs, looking, phrases, running, stating
 from evolvent.cli.dialogue.looking import Taken
 from evolvent.cli.dialogue.workbench import Workbench, shown
 from evolvent.decide.terminal import MISTAKES, Back, Leave, Terminal
@@ -30,7 +30,7 @@ VERBS = {
     "new": Verb("", "Start another problem", describing.new),
     "open": Verb("FILE", "Take up a problem file, a study or a draft", describing.open_),
     "function": Verb("FILE.py:NAME", "The model is this Python function", describing.function),
-    "command": Verb("PROGRAM ...", "The model is this program", describing.command),
+    "command": Verb("PROGRAM ...", "The model is this program, or chain", describing.command),
     "parameters": Verb("NAMES", "Name the parameters", describing.parameters),
     "outputs": Verb("NAMES", "Name the outputs, in their order", describing.outputs),
     "find": Verb("OUTPUT PATTERN", "Find a program's output by a pattern", describing.find),
@@ -50,6 +50,8 @@ VERBS = {
     "start": Verb("VALUES", "Start from this design, or from none", stating.start),
     "workers": Verb("N", "Make N trials at a time; -1 for one a core", stating.workers),
     "run": Verb("[N]", "Make N new trials", running.run),
+    "jobs": Verb("", "List the detached and queued jobs", jobs.listing),
+    "cancel": Verb("[TRIALS]", "End the jobs of these trials, or all", jobs.cancel),
     "reread": Verb("", "Read outputs again from the trials' folders", running.reread),
     "unchanged": Verb("", "Say that the model's last change altered no output", running.unchanged),
     "vary": Verb("LIMIT VALUES [run N]", "What a limit costs: vary sag <= 1, 2, 4", running.vary),
@@ -104,7 +106,7 @@ class Interpreter:
         self._terminal = terminal
 
     def converse(self) -> None:
-        """Takes typed commands, until one asks for the guide."""
+        """Takes typed commands, until one asks for the guide, or a signal has ended a run."""
         terminal = self._terminal
         while not terminated_by():
             try:
@@ -152,7 +154,7 @@ class Interpreter:
                 with _at_line(path, number, order.verb):
                     if self._obey(order):
                         return True
-                if bench.interrupted:
+                if bench.interrupted or terminated_by():
                     raise KeyboardInterrupt
         finally:
             bench.here = here

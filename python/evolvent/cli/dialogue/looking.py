@@ -29,6 +29,7 @@ def problem(bench: Workbench, _: str = "") -> str:
     model = draft["model"].get("function") or draft["model"].get("command") or "none"
     rows = {
         "model": [model if isinstance(model, str) else toml_value(model)],
+        "runner": wrapped(_runner(draft["model"])),
         "parameters": [
             f"{name}: {'no range yet' if entry == OPEN else phrases.range_in_words(entry)}"
             for name, entry in draft["parameters"].items()
@@ -41,8 +42,14 @@ def problem(bench: Workbench, _: str = "") -> str:
         "stop": wrapped(_pairs(draft["stop"])),
         "workers": [str(bench.workers)] * (bench.workers is not None),
         "study": [f"{shown(bench.study_path)}, {counted(bench.stored_trials(), 'trial')}"],
+        "jobs": [f"{jobs:,} to collect"] if (jobs := bench.stored_jobs()) else [],
     }
     return "\n".join(labelled_rows(rows))
+
+
+def _runner(model: Table) -> list[str]:
+    runner = model.get("runner", "local")
+    return [] if runner == "local" else [runner, *_pairs(model.get("resources", {}))]
 
 
 def statement(bench: Workbench) -> str:

@@ -102,6 +102,16 @@ def read_value(text: str) -> Any:
         return _label(text)
 
 
+def read_table(text: str) -> dict[str, Any] | None:
+    """Of "cores = 8, time = 4h", or of a table as in a problem file. "none" is None."""
+    if (table := read_value(text)) is None or isinstance(table, dict):
+        return table
+    pair = rf"([\w-]+)\s*=\s*({_QUOTED}|[^\s,=\"']+)(?:[\s,]+|$)"
+    if not re.fullmatch(f"(?:{pair})+", text):
+        raise ValueError(f"cannot read {text!r}; write pairs such as cores = 8, time = 4h")
+    return {key: _label(value) for key, value in re.findall(pair, text)}
+
+
 def _label(word: str) -> Any:
     try:
         return _number("a value", word)

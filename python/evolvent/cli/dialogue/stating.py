@@ -3,12 +3,14 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from evolvent.cli.dialogue import phrases
+from evolvent.cli.dialogue import jobs, phrases
 from evolvent.cli.dialogue.describing import with_placeholders
 from evolvent.cli.dialogue.draft import Draft, Table
+from evolvent.cli.dialogue.imports import own_imports
 from evolvent.cli.dialogue.workbench import Workbench
 from evolvent.cli.dialogue.writer import moved
 from evolvent.cli.problem.keys import MODELS
+from evolvent.cli.problem.source import load_function
 from evolvent.cli.values import parameter_value
 from evolvent.search.methods import as_method
 from evolvent.statement.limits import parse_limit
@@ -28,7 +30,7 @@ _MODEL_SETTINGS = {
     kind: (*(key for key in keys if key != kind), "depends_on", "noisy", "on_error")
     for kind, keys in MODELS.items()
 }
-_PATHS = ("templates", "files", "stdin", "folder", "depends_on")
+_PATHS = ("templates", "files", "stdin", "folder", "depends_on", "read")
 
 
 def goals(bench: Workbench, text: str) -> None:
@@ -145,9 +147,14 @@ def set_(bench: Workbench, text: str) -> None:
     key = phrases.known("setting", key.lower(), homes)
     if not rest:
         raise ValueError(f"give a value too, as in {key} = 3; none restores the default")
-    value: Any = phrases.read_value(rest)
+    value: Any = phrases.read_table(rest) if key == "resources" else phrases.read_value(rest)
     if key in _PATHS and bench.here != draft.folder:
         value = moved(value, bench.here, draft.folder)
     draft = draft.setting(homes[key], {key: value})
     draft.outline()
+    if homes[key] == "model":
+        jobs.check_settings(draft["model"])
+    if key == "read" and value is not None:
+        with own_imports(draft):
+            load_function(value, draft.folder)
     bench.revise(with_placeholders(draft) if key in ("templates", "stdin", "env") else draft)

@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -11,6 +10,7 @@ from pathlib import Path
 from evolvent.archive.storage.connection import is_study
 from evolvent.cli.dialogue import keeping
 from evolvent.cli.dialogue.draft import Draft
+from evolvent.cli.dialogue.imports import own_imports
 from evolvent.cli.dialogue.keeping import Answers
 from evolvent.cli.dialogue.phrases import unquoted
 from evolvent.cli.opening import is_problem, study_beside
@@ -18,7 +18,10 @@ from evolvent.cli.problem.file import StatedProblem, problem_of, read_problem
 from evolvent.cli.problem.keys import read_tables
 from evolvent.cli.problem.source import model_errors
 from evolvent.execution.call import Execution
+from evolvent.execution.jobs import jobs_of
+from evolvent.search.study import archive_of
 from evolvent.study.study import Study
+from evolvent.support.formatting import counted
 
 
 class Workbench:
@@ -67,6 +70,11 @@ class Workbench:
 
     def stored_trials(self) -> int:
         return len(Study(path=self.study_path).trials) if self.study_path.exists() else 0
+
+    def stored_jobs(self) -> int:
+        """Those that no run has collected. No scheduler is asked."""
+        path = self.study_path
+        return len(jobs_of(archive_of(Study(path=path)))) if path.exists() else 0
 
     def revise(self, draft: Draft) -> None:
         draft = draft.without_stray_units()
@@ -170,6 +178,9 @@ class Workbench:
         kept = [f"The trials are in {shown(study)}."] if study else []
         if self._source and self._source.resolve() != study:
             kept.append(f"The answers are in {shown(self._source)}.")
+        with suppress(ValueError):  # a study that cannot be read need not bar the way out
+            if study and (jobs := self.stored_jobs()):
+                kept.append(f"The next run collects {counted(jobs, 'job')}.")
         if (way_back := self._source or study) is None:
             return None
         return f"{' '.join(kept)}\nTo come back: evolvent dialogue {as_argument(way_back)}"
@@ -184,21 +195,6 @@ def shown(path: Path) -> str:
 
 def as_argument(path: Path) -> str:
     return shlex.quote(shown(path))
-
-
-@contextmanager
-def own_imports(draft: Draft) -> Iterator[None]:
-    """Forgets the model's modules afterwards, since Python would not read them a second time."""
-    folder = (draft.folder / draft.function[0]).resolve().parent
-    modules, search_path = set(sys.modules), sys.path[:]
-    try:
-        yield
-    finally:
-        sys.path[:] = search_path
-        for name in sys.modules.keys() - modules:
-            origin = Path(str(getattr(sys.modules[name], "__file__", "")))
-            if origin.suffix == ".py" and origin.parent == folder:
-                del sys.modules[name]
 
 
 @contextmanager

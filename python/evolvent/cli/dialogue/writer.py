@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from evolvent.cli.dialogue.draft import Draft, Table
+from evolvent.cli.dialogue.draft import Draft, Table, file_and_name
+from evolvent.cli.dialogue.imports import own_imports
 from evolvent.cli.problem.file import problem_of
 from evolvent.cli.problem.keys import FORMAT
 from evolvent.program.command import Command
@@ -14,25 +15,37 @@ from evolvent.program.command_line import by_name, split_steps
 from evolvent.program.templates import PLACEHOLDER
 
 LINE = 100
+# The keys of [model] whose values read "file.py:function".
+_FUNCTIONS = ("function", "read", "draw", "gradient")
 
 
 def problem_text(draft: Draft, folder: Path) -> str:
     """For a file in this folder."""
-    if "function" in draft["model"]:
-        draft = draft.setting("model", {"function": function_from(folder, draft)})
-    elif draft.has_model and folder.resolve() != draft.folder.resolve():
-        draft = draft.setting("model", _moved_command(draft, folder))
     if folder.resolve() != draft.folder.resolve():
-        depends_on = moved(draft["model"].get("depends_on"), draft.folder, folder)
-        draft = draft.setting("model", {"depends_on": depends_on})
+        changes = moved_references(draft["model"], draft.folder, folder)
+        if "command" in draft["model"]:
+            changes |= _moved_command(draft, folder)
+        draft = draft.setting("model", changes)
     return as_toml(draft.tables)
 
 
 def as_toml(tables: Mapping[str, Table]) -> str:
     lines = [f"format = {FORMAT}"]
     for name, table in tables.items():
-        lines += ["", f"[{name}]", *(_assignment(key, value) for key, value in table.items())]
+        lines += _table(name, table)
     return "\n".join(lines) + "\n"
+
+
+def _table(name: str, table: Table) -> list[str]:
+    """One of the model's tables that is too long for a line, as `outputs` is, gets a heading."""
+    lines, apart = ["", f"[{name}]"], []
+    for key, value in table.items():
+        line = _assignment(key, value)
+        if name == "model" and isinstance(value, dict) and len(line) > LINE:
+            apart += _table(f"{name}.{_key(key)}", value)
+        else:
+            lines.append(line)
+    return lines + apart
 
 
 def _assignment(key: str, value: Any) -> str:
@@ -87,15 +100,20 @@ def _is_absolute(path: str) -> bool:
     return path.startswith("~") or Path(path).is_absolute()
 
 
-def function_from(folder: Path, draft: Draft) -> str:
-    file, name = draft.function
-    return f"{moved(file, draft.folder, folder)}:{name}"
+def moved_references(model: Table, old: Path, new: Path) -> dict[str, Any]:
+    """The model's functions and `depends_on`, as seen from another folder."""
+    changes = {"depends_on": moved(model.get("depends_on"), old, new)}
+    for key in filter(model.__contains__, _FUNCTIONS):
+        file, name = file_and_name(model[key])
+        changes[key] = f"{moved(file, old, new)}:{name}"
+    return changes
 
 
 def _moved_command(draft: Draft, folder: Path) -> Table:
     """Only the command itself knows which of its words are files, so it is asked."""
     table = draft["model"]
-    command = problem_of(draft.tables, draft.folder / "problem.toml").model
+    with own_imports(draft):
+        command = problem_of(draft.tables, draft.folder / "problem.toml").model
     assert isinstance(command, Command)
     steps = split_steps(table["command"])
     for words, arguments in zip(steps, command._line.steps, strict=True):
@@ -115,7 +133,4 @@ def _moved_command(draft: Draft, folder: Path) -> Table:
     if command._line.data:  # they were copied for lying beside the file
         copied = command._invocation.files
         changes["files"] = {name: relative(at, folder) for name, at in copied.items()}
-    if "read" in table:
-        file, _, name = table["read"].rpartition(":")
-        changes["read"] = f"{moved(file.strip(), draft.folder, folder)}:{name}"
     return {**changes, "command": steps if len(steps) > 1 else steps[0]}
