@@ -1,6 +1,9 @@
 """Draws the manual's charts: python3 run.py dev python docs/pictures/draw.py"""
 
 import io
+import os
+import runpy
+import shutil
 import sys
 import tempfile
 from contextlib import chdir
@@ -30,6 +33,20 @@ def shrink(picture: io.BytesIO | str, name: str) -> None:
     Image.open(picture).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(HERE / name)
 
 
+def bracket() -> None:
+    """It needs gmsh and ccx, and takes a minute or two."""
+    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for path in filter(Path.is_file, EXAMPLES.glob("bracket*")):
+            shutil.copy(path, folder)
+        problem = read_problem(Path("bracket.toml"))
+        study = ev.Study(problem.model)
+        best = study.solve(**problem.statement.arguments(), max_trials=problem.stop.max_trials)
+        print(best)
+        kept = Path(study.trials.folders[(study.trials.x == best.x).all(axis=1).argmax()])
+        save(runpy.run_path("bracket_picture.py")["stress_figure"](kept).axes[0], "bracket.png")
+
+
 def main() -> None:
     symop = ev.Study(read_problem(EXAMPLES / "symop.toml").model)
     symop.solve("f", subject_to=["g1 <= 0", "g2 <= 0"], max_trials=100)
@@ -46,6 +63,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         Reader(open_display=None).follow((HERE.parent / "tutorial.md").read_text(encoding="utf-8"))
         shrink("front.png", "sink_front.png")
+
+    bracket()
 
 
 if __name__ == "__main__":
