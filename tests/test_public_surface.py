@@ -23,7 +23,7 @@ LISTING = Path(__file__).with_name("public_surface.txt")
 RECEIVED = {
     *("ChooseResult", "Conflict", "Curve", "DecisionMaker", "Design", "Fit", "Front", "LimitSweep"),
     *("Method", "MolpResult", "PendingTrial", "Result", "Roots", "Sweep", "Tailored"),
-    *("TradeoffResult", "Trials"),
+    *("Job", "TradeoffResult", "Trials"),
 }
 PROTOCOLS = ("__call__", "__len__", "__iter__", "__getitem__", "__enter__")
 

@@ -11,6 +11,7 @@ from .decide.molp.solving import asimolp as asimolp
 from .decide.person import Person as Person
 from .decide.tradeoff.method import tradeoff as tradeoff
 from .decide.tradeoff.result import TradeoffResult as TradeoffResult
+from .execution.jobs import Job as Job
 from .execution.method import Method as Method
 from .execution.sweeping import Sweep as Sweep
 from .fitting.fit import Fit as Fit

@@ -29,7 +29,8 @@ def test_ten_failures_before_any_success_stop_the_run_and_show_why(program, run)
 def test_after_one_success_failures_stop_nothing(program):
     study = program("print('f = 1') if x == 0.5 else sys.exit(1)", max_failures=2)
     assert study.solve(max_trials=5).failed == 4
-    assert study.solve(max_trials=3).failed == 3
+    assert study.solve(max_trials=3).nfev == 3
+    assert study.trials.failed.tolist() == [False, *[True] * 5, False, True]  # one is a check
 
 
 def test_quick_failures_wait_for_a_slow_success(program):

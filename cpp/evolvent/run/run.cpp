@@ -131,11 +131,15 @@ bool Run::spare_trial() {
 
 void Run::start_at(std::span<const double> x) {
     if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
-    if (problem_.answer_at(x) == no_trial) {
-        wait_at(x);
-    } else if (trials_->noisy() && trials_->pending().holds(x)) {
-        wait_for_repeat(x);
-    }
+    const bool pending = trials_->pending().holds(x);
+    const bool answered = problem_.answer_at(x) != no_trial;
+    if (answered && !(pending && trials_->noisy())) return;
+    // A serial run that was cut off after its snapshot asks for just this trial next.
+    if (pending && restored_ && waits_.empty()) guarded([&] { next_point(0); });
+    Wait* const wait = answered ? &wait_for_repeat(x) : &wait_at(x);
+    if (!pending) return;
+    const auto is_pending = [&](const Wait& each) { return trials_->pending().holds(each.x); };
+    std::rotate(std::find_if_not(waits_.begin(), wait, is_pending), wait, wait + 1);
 }
 
 std::optional<Question> Run::ask() {
@@ -277,6 +281,8 @@ void Run::adopt_before(TrialId end) {
 
 void Run::count_in(TrialId trial) {
     ++usable_trials_;
+    const Space& space = problem_.space;
+    if (std::isfinite(space.size()) && !space.on_grid(trials_->x(trial))) ++off_grid_;
     incumbent_.offer(trial);
 }
 
@@ -313,9 +319,16 @@ bool Run::confirming() const {
 /// False if all trials have failed, or a repeat of the best is under way.
 bool Run::repeat_the_best(Outlook outlook) {
     const TrialId best = best_stored(judged_problem(problem_, outlook));
-    if (best == no_trial || find_wait(trials_->x(best)) != waits_.end()) return false;
-    wait_for_repeat(trials_->x(best));
-    return true;
+    if (best == no_trial) return false;
+    const std::size_t before = waits_.size();
+    wait_to_repeat(best);
+    return waits_.size() > before;
+}
+
+/// A trial that was made elsewhere may lie off the grid, where the model cannot be run.
+Wait& Run::wait_to_repeat(TrialId trial) {
+    problem_.space.round(trials_->x(trial), x_);
+    return problem_.answer_at(x_) == no_trial ? wait_at(x_) : wait_for_repeat(x_);
 }
 
 TrialId Run::answer_to(const Wait& wait) const {
@@ -353,7 +366,7 @@ Proposal::Kind Run::next_point(double tolerance) {
 }
 
 bool Run::used_up() const {
-    return static_cast<double>(usable_trials_ + waits_.size()) >= problem_.space.size();
+    return static_cast<double>(usable_trials_ - off_grid_ + waits_.size()) >= problem_.space.size();
 }
 
 /// Takes one point from the method, and either answers it from the store or waits for it.
@@ -361,7 +374,7 @@ Proposal::Kind Run::propose(double tolerance) {
     surrogates_->show(shown_);
     const Proposal proposal = method_->ask(tolerance, point_);
     if (proposal.repeat != no_trial) {
-        wait_for_repeat(trials_->x(proposal.repeat)).tickets.push_back(proposal.ticket);
+        wait_to_repeat(proposal.repeat).tickets.push_back(proposal.ticket);
     } else if (proposal.kind == Proposal::point) {
         problem_.space.decode(point_, x_);
         if (const TrialId stored = problem_.answer_at(x_); stored < shown_) {

@@ -74,7 +74,8 @@ class Run {
     /// Takes one trial out of the budget, for the caller's own use. False if the call has ended.
     bool spare_trial();
 
-    /// Has `x` tried before the method's own points. Throws if it is out of bounds.
+    /// Has `x` tried before the method's own points, and before other starts if it is pending.
+    /// Throws if it is out of bounds.
     void start_at(std::span<const double> x);
 
     /// Nothing if the call has ended (see `stop_reason`) or the method waits for an answer.
@@ -128,6 +129,7 @@ class Run {
     TrialId answer_to(const Wait& wait) const;
     Wait& wait_at(std::span<const double> x);
     Wait& wait_for_repeat(std::span<const double> x);
+    Wait& wait_to_repeat(TrialId trial);
     Wait* find_wait(std::span<const double> x);
     Wait* find_wait(std::uint64_t number);
     bool record(Wait* wait, const Answer& answer);
@@ -143,6 +145,7 @@ class Run {
 
     TrialId shown_ = 0;                // the method knows the trials before this one
     std::uint64_t usable_trials_ = 0;  // those of them that are usable
+    std::uint64_t off_grid_ = 0;       // those of the usable that are no point of a finite space
     Waits waits_;
     std::uint64_t issues_ = 0;
     std::uint64_t enumerated_ = 0;  // all points of a finite space before this one are taken

@@ -15,6 +15,7 @@ from evolvent.archive.contents import Contents
 from evolvent.archive.description import describe, outline, remembering
 from evolvent.archive.layouts import Layout, number_among
 from evolvent.archive.records import UNKNOWN_REVISION, Pending, Records, RunEntry, Snapshot
+from evolvent.archive.rounding import as_run
 from evolvent.archive.storage import unsaved
 from evolvent.archive.storage.connection import HELD, damaged, opened, plain_errors
 from evolvent.archive.storage.file import Context, Head, StudyFile
@@ -186,12 +187,13 @@ class Archive(Contents):
 
     def _translated(self, lot: Records, layout: Layout) -> Records:
         now = self.description
-        return replace(
+        lot = replace(
             lot,
             x=layout.designs(lot.x, now),
             outputs=layout.values(lot.outputs, now["outputs"]),
             stale=~(np.isin(lot.revisions, self.history.current) & layout.hold(lot.x, now)),
         )
+        return as_run(self.model, lot)
 
     def _pending_now(self, stored: Pending) -> Pending:
         layout = self.layouts[stored.layout]

@@ -14,7 +14,7 @@ from evolvent.decide.tradeoff.method import DIFFERENCE_STEP, TradeoffProblem
 from evolvent.decide.tradeoff.trials import GoalSource, Gradient, Interrupted, remembered
 from evolvent.execution import sweeping
 from evolvent.model.digest import code_digest
-from evolvent.model.parameters import Real
+from evolvent.model.parameters import Real, space_of
 from evolvent.program.command import Command
 from evolvent.search.study import archive_of
 from evolvent.statement.start import read_start
@@ -86,7 +86,7 @@ class _StudyTrials(GoalSource):
         )
 
     def values(self, designs: Floats, memory: Memory) -> Floats:
-        archive = self._archive
+        archive, designs = self._archive, space_of(self._model.parameters).round(designs)
         if (untried := archive.store.find(designs) < 0).any():
             with archive.writing(brief=False):
                 done = sweeping.try_all(

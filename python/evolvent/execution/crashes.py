@@ -31,15 +31,16 @@ def kills_its_process(archive: Archive) -> bool:
     if mark := mark_of(archive):
         with suppress(OSError, ValueError):
             lines = mark.read_text().split()
-    if _EXITED in lines or (len(lines) > 1 and lines[-1] == str(len(archive.store))):
-        warnings.warn(
-            "the last run died in the model, so this one makes its trials in another process. "
-            "A design that ends that process too is recorded as failed. To work so from the "
-            "start, give workers",
-            stacklevel=2,
-        )
-        return True
-    return False
+    twice = len(lines) > 1 and lines[-1] == str(len(archive.store))
+    if not (twice or _EXITED in lines):
+        return False
+    what = "the model ended the last run" if _EXITED in lines else "two runs died at the same trial"
+    warnings.warn(
+        f"{what}, so this one makes its trials in another process. A design that ends that "
+        "process too is recorded as failed. To work so from the start, give workers",
+        stacklevel=2,
+    )
+    return True
 
 
 @contextmanager

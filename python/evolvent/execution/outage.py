@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evolvent.archive.records import Pending
+from evolvent.archive.rounding import runnable
 from evolvent.execution.call import Call
 from evolvent.execution.workers.task import Order
 from evolvent.model.errors import CannotRun
@@ -89,7 +90,7 @@ class OutageWatch:
     def check(self, spare_trial: Callable[[], bool]) -> Order | None:
         """The latest good design, as a pending trial. None if there is none, or no budget."""
         self._due, store = False, self._archive.store
-        inside = space_of(self._archive.model.parameters).contains(store.x())
+        inside = runnable(space_of(self._archive.model.parameters), store.x())
         good = np.flatnonzero(inside & ~store.failed() & ~store.stale())
         # One that has come from elsewhere may never have run with this program.
         good = good[np.argsort(np.isfinite(store.durations()[good]), kind="stable")]
@@ -154,6 +155,7 @@ class OutageWatch:
             time.sleep(SLICE)
             update()
         self._call.waited += pause
+        self._call.search = None  # so that its budget is counted anew, without the failed check
         if self._verdict.folder:
             shutil.rmtree(self._verdict.folder, ignore_errors=True)
         self._verdict, self._due, self._failures, self._turns = None, True, {}, {}

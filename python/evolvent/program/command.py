@@ -56,7 +56,7 @@ class Command(Model):
     outputs
         Names, to be found in JSON or in `name = value` lines. Or a mapping from each name to a
         regular expression whose group is the value, or to a mapping with such keys as `file`,
-        `key`, `pattern` and `reduce`.
+        `key`, `pattern`, `reduce`, `after` and `until`.
     templates
         Files to fill in and put in the trial's folder. A mapping gives each its name there.
     files

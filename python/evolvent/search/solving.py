@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from evolvent.archive.archive import Archive
 from evolvent.archive.description import region
 from evolvent.archive.records import Records, RunEntry
+from evolvent.archive.rounding import runnable, to_be_run
 from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.carry_over.guides import Lead, best_guide, count_guides
 from evolvent.execution.method import Method, dimension, settings_of
@@ -149,13 +150,19 @@ def open_search(archive: Archive, request: Request) -> Search:
     return search
 
 
-def reissue(archive: Archive, search: Search) -> None:
-    """Has the run ask for the pending trials first."""
+def reissue(archive: Archive, search: Search) -> int:
+    """Has the run ask for the pending trials first, and returns their count."""
     search.run.abandon_all()
-    for pending in archive.pending():
-        of_older_model = pending.job and pending.revision not in archive.history.current
-        if search.space.contains([pending.x])[0] and not of_older_model:
-            search.run.start_at(pending.x)
+    archive.set_pending(to_be_run(archive.model, archive.store, archive.pending()))
+    current = archive.history.current
+    wanted = [
+        each.x
+        for each in archive.pending()
+        if runnable(search.space, [each.x])[0] and (not each.job or each.revision in current)
+    ]
+    for x in wanted:
+        search.run.start_at(x)
+    return len(wanted)
 
 
 def _enter(search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Watcher | None) -> bool:
@@ -185,7 +192,7 @@ class _Questions:
         archive, start, left = self._archive, self._request.start, self._stop.less(self._call.made)
         self.search = self._call.search = open_search(archive, self._request)
         self.search.begin(left, start)
-        reissue(archive, self.search)
+        self._reissued = reissue(archive, self.search)
         self.lead = Lead(archive, self.search, start) if left.max_trials != 0 else None
         self._out: dict[int, tuple[float, ...]] = {}
 
@@ -201,11 +208,12 @@ class _Questions:
         return self
 
     def take(self) -> Order | None:
-        if self.lead is not None and not self.stopped:
+        if self.lead is not None and not (self.stopped or self._reissued):
             self.lead.queue_next(list(self._out.values()))
         if self.stopped or (question := self.search.run.ask()) is None:
             return None
         number, x = question
+        self._reissued = max(self._reissued - 1, 0)
         self._out[number] = tuple(x.tolist())
         self._archive.store.put_pending(number, x, by_hand=False)
         return Order(x[None], number)

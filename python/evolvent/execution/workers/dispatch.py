@@ -210,11 +210,17 @@ class Dispatcher:
         if flight.purpose == "work" and not records.stale[0]:
             self._work.enter(order, batch)
         else:
-            self._archive.add(records, repeats=True)
+            self._add(order, records)
             if flight.purpose == "work":
                 self._work.give_back(order)
         if not records.stale[0]:
             self._watch.note_end(order.number, failed, batch.durations[0])
+
+    def _add(self, order: Order, records: Records) -> None:
+        """Past the work, which finds it in the store."""
+        self._archive.add(records, repeats=bool(order.number))
+        if records.stale.any():
+            self._archive.drop_pending(order.number)
 
     def _records(self, order: Order, batch: Batch) -> Records:
         records = Records.of(batch)
@@ -240,4 +246,4 @@ class Dispatcher:
             if future.done() and (batch := self._pool.salvage(future)) and not batch.failed.any():
                 number, store = flight.order.number, self._archive.store
                 if not number or number not in store.numbers():
-                    self._archive.add(self._records(flight.order, batch), repeats=bool(number))
+                    self._add(flight.order, self._records(flight.order, batch))

@@ -76,6 +76,7 @@ class Programs(Pool):
         self._runners = Runners(self._model._resources)
         self._threads = ThreadPoolExecutor(workers, "evolvent")
         self._halt = Halt()
+        self._never_began: set[int] = set()
 
     @property
     def outlives_run(self) -> bool:
@@ -240,15 +241,20 @@ class Programs(Pool):
                 "run again to go on"
             )
         raise CannotRun(
-            f"a job cannot start; its node must see this Python and {trial.files.folder.parent} "
-            f"at the same paths. It says: {tail(trial.files.log)}"
+            f"job {trial.job} ended before its program began ({outcome.fault}). Its node must see "
+            f"this Python and {trial.files.folder.parent} at the same paths. "
+            + tail(trial.files.log)
         )
 
     def _loss(self, trial: _Trial, outcome: Outcome) -> JobLost | None:
         """None where another try would be no use."""
         files, limit = trial.files, self._model._resources.time
-        if files.is_cancelled() or (tail(files.log) and not files.claimant()):
+        if files.is_cancelled():
             return None
+        if not files.claimant():  # the design has not even been tried
+            if tail(files.log) or trial.order.number in self._never_began:
+                return None
+            self._never_began.add(trial.order.number)
         if trial.job.startswith("detached"):
             self._runners.cancel(trial.job, files)
             return JobLost(

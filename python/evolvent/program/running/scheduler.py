@@ -2,6 +2,7 @@
 
 import logging
 import math
+import shlex
 import time
 from datetime import timedelta
 from pathlib import Path
@@ -41,6 +42,8 @@ class BatchScheduler:
         self._psij = import_psij(name)
         from psij.executors.batch.batch_scheduler_executor import BatchSchedulerExecutorConfig
 
+        if shlex.quote(str(scratch)) != str(scratch):  # its scripts would quote the path twice
+            scratch = Path.home() / ".psij" / "work"
         config = BatchSchedulerExecutorConfig(
             work_directory=scratch, queue_polling_interval=POLL, initial_queue_polling_delay=1
         )
@@ -50,6 +53,8 @@ class BatchScheduler:
 
     def submit(self, files: JobFiles) -> str:
         job = self._psij.Job(self._spec(files))
+        # Its scripts look for the name here, and that for PBS would get the option wrong.
+        job.name = None if self._name == "pbs" else files.folder.name
         try:
             self._executor.submit(job)
         except self._psij.SubmitException as error:
@@ -117,7 +122,6 @@ class BatchScheduler:
             # Its scripts do not quote paths of their own, such as that of standard error.
             executable="/bin/sh",
             arguments=["-c", 'exec "$@" 2>>"$0"', str(files.log), *line],
-            name=files.folder.name if self._name != "pbs" else None,
             launcher="single",
             attributes=attributes,
             resources=psij.ResourceSpecV1(

@@ -22,7 +22,8 @@ from evolvent.support.interrupts import signals_put_off
 
 # Seconds from SIGTERM to SIGKILL at a time-out: for a launcher such as mpirun to pass the word on.
 _TIME_OUT_GRACE = 0.2
-# A scheduler or a shutdown signals every process in turn, so a program may end before we hear.
+# A scheduler or a shutdown signals every process in turn, so a program may end before we hear,
+# and a script around it may even go on to exit with 0.
 ECHO = 0.5
 _ENDED_BY_SIGTERM = (-signal.SIGTERM, 128 + signal.SIGTERM)
 _LONGEST_NAP = 0.25
@@ -89,7 +90,7 @@ class _Chain:
             status = self._wait(process)
         if status is None:
             return f"timed out after {self._plan.timeout or 0:g} s"
-        if status in _ENDED_BY_SIGTERM or (status and self._in_queue):
+        if status in _ENDED_BY_SIGTERM or self._in_queue:
             self._halt.asked.wait(ECHO)
         if status < 0:
             return f"was killed by signal {-status} ({signal.strsignal(-status)})"
