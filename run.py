@@ -34,7 +34,10 @@ SOURCES = (
     "python/**/*.pyi",
     "python/**/*.toml",
     # By suffix, so that a study made beside an example sets off no build.
-    *(f"examples/*.{suffix}" for suffix in ("toml", "py", "cir", "mop", "csv", "c", "f90")),
+    *(
+        f"examples/*.{suffix}"
+        for suffix in ["toml", "py", "cir", "geo", "inp", "mop", "csv", "c", "f90"]
+    ),
 )
 OLDEST_PYTHON = (3, 11)
 ON_ALL_CORES = ("--numprocesses=logical", "--maxprocesses=8", "--dist=worksteal")

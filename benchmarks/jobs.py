@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 import psutil
 
 import evolvent as ev
+from evolvent.program.running.detached import supervisor_of
 
 SCRIPT = 'echo $1,$2 >> ../../starts; {wait}; echo "f = $1"; echo $1,$2 >> ../../ends'
 PROBLEM = """[model]
@@ -69,8 +70,8 @@ def footprint(folder: Path, runner: str, count: int = 100) -> dict[str, int]:
         while len(jobs) < count or ":" not in jobs[-1].id:
             time.sleep(1)
             jobs = ev.Study(path=folder / "p.study").jobs if (folder / "starts").exists() else []
-        numbers = {job.id.removeprefix("detached:").partition("@")[0] for job in jobs}
-        ours = [run, *run.children(), *(psutil.Process(int(n)) for n in numbers if n.isdigit())]
+        numbers = {supervisor_of(job.id)[0] for job in jobs if runner == "detached"}
+        ours = [run, *run.children(), *map(psutil.Process, numbers)]
         megabytes = sum(each.memory_info().rss for each in ours) // 10**6
         ev.Study(path=folder / "p.study").cancel()
     return {"jobs in flight": count, "processes": len(ours), "MB": megabytes}

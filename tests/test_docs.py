@@ -19,7 +19,7 @@ README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 # Their options are those of pip, asv and the benchmarks.
-ABOUT_OTHER_TOOLS = {"install.md", "performance.md", "contributing.md"}
+ABOUT_OTHER_TOOLS = {"install.md", "performance.md", "contributing.md", "dask.md"}
 
 
 def text_of(page):

@@ -3,7 +3,6 @@ import os
 import shlex
 import shutil
 import sys
-import tomllib
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -63,20 +62,6 @@ def test_only_missing_files_are_written(command):
     assert command("example", "symop").out == f"Its files are here already. {hint}"
     Path("symop.py").unlink()
     assert command("example", "symop").out == f"Wrote symop.py. {hint}"
-
-
-@posix_only
-def test_a_step_names_this_python_where_the_path_would_find_another(command, monkeypatch):
-    activated = os.environ["PATH"]
-    Path("bin").mkdir()
-    Path("bin/python").touch(0o755)
-    monkeypatch.setenv("PATH", str(Path("bin").resolve()))
-    monkeypatch.setattr(sys, "executable", '/my "new" v\u00e9nv\\/bin/python')
-    assert command("example", "bracket").status == 0
-    steps = tomllib.loads(Path("bracket.toml").read_text(encoding="utf-8"))["model"]["command"]
-    assert steps[0] == [sys.executable, "bracket_mesh.py"]
-    monkeypatch.setenv("PATH", activated)
-    assert "here already. Now run" in command("example", "bracket").out
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import pytest
 
 import evolvent as ev
 from evolvent.program.running import scheduler
-from evolvent.program.running.detached import Detached
+from evolvent.program.running.detached import Detached, supervisor_of
 from evolvent.program.running.plan import JobFiles
 from evolvent.program.running.resources import Resources, read_resources
 from evolvent.program.running.runners import Runners
@@ -82,7 +82,7 @@ def test_a_signal_leaves_the_jobs_at_work(sim, sent):
     assert psutil.Process(run.pid).children(recursive=True) == []
     run.send_signal(sent)
     assert run.wait(30) == 128 + sent
-    assert "Left 3 jobs at work" in sim.said
+    assert "Left 3 jobs for the next run" in sim.said
     sim.open_gate()
     assert eventually(lambda: states() == ["finished"] * 3)
     assert sim.run(*SOLVE)[0] == 0  # whose own runner is local
@@ -266,7 +266,7 @@ def test_a_job_whose_id_was_never_saved_runs_once(sim, monkeypatch):
 def test_the_jobs_of_a_dead_supervisor_are_ended_and_made_again(sim):
     study = sim.study(AT_THE_GATE, runner="detached")
     leave_jobs(study, sim, 2)
-    os.kill(int(study.jobs[0].id.removeprefix("detached:").partition("@")[0]), signal.SIGKILL)
+    os.kill(supervisor_of(study.jobs[0].id)[0], signal.SIGKILL)
     assert eventually(lambda: states() == ["lost"] * 2)
     strays = sim.noted("pid")
     with ThreadPoolExecutor(1) as thread:

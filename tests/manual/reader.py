@@ -19,7 +19,7 @@ from manual.output import agrees
 from manual.pages import blocks, commands
 
 # Programs that a machine may lack. CI has them.
-OPTIONAL = ("ngspice", "gfortran")
+OPTIONAL = ("ngspice", "gfortran", "ccx")
 SHELL_SIGNS = {">", "<", "|", "&&"}
 BAD_INPUT = 2
 FIRST_QUESTION = "Where does . belong"

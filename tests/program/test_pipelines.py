@@ -74,6 +74,11 @@ def test_a_step_may_run_what_an_earlier_one_has_built():
     assert one_trial([build, ["./model"]]) == ([0.5], "")
 
 
+def test_a_python_script_gets_this_python():
+    Path("mesh.py").write_text("import sys, numpy; print(numpy.sqrt(float(sys.argv[1]) / 2))")
+    assert one_trial([["mesh.py", "{{x}}"]]) == ([0.5], "")
+
+
 def test_a_missing_later_program_is_noticed_before_the_first_step():
     with pytest.raises(ValueError, match="'no-such-solver': it was not found"):
         one_trial([sh("touch ../../paid"), ["no-such-solver"]])
@@ -94,6 +99,7 @@ def test_a_script_of_any_step_belongs_to_the_model():
         ("echo ' it did not converge.'", "did not converge", "printed 'it did not converge.'"),
         ("echo '*ERROR in x' >&2", ["diverged", "*ERROR"], "printed '*ERROR in x'"),
         ("echo 'failed (code 3)'", "failed (code 3)", "printed 'failed (code 3)'"),
+        ("echo bad; exit 9", "bad", "exited with status 9 and printed 'bad'"),
         ("echo 12 errors", r"^[1-9]\d* errors", "printed '12 errors'"),
         ("echo DIVERGED", re.compile("diverged", re.I), "printed 'DIVERGED'"),
         ("echo diverged >> out", "diverged", "wrote 'diverged' to out"),

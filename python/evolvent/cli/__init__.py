@@ -1,5 +1,6 @@
 """The `evolvent` command."""
 
+import os
 import sys
 import warnings
 from concurrent.futures import BrokenExecutor
@@ -103,16 +104,27 @@ def main() -> None:
             warnings.showwarning = lambda message, *_: _complain("warning", message)
             status = app(sys.argv[1:] or ["--help"], "evolvent", standalone_mode=False) or 0
             # As a shell reports a program that the signal has ended.
-            sys.exit(
-                128 + number if status == INTERRUPTED and (number := terminated_by()) else status
-            )
+            number = terminated_by()
+            sys.exit(128 + number if number and status == INTERRUPTED else status)
     except _UsageError as error:
         _complain("error", error.format_message())
-    except (ValueError, BrokenExecutor) as error:
-        _complain("error", error)
-    except OSError as error:
-        _complain("error", error if error.filename else error.strerror or error)
+    except (ValueError, BrokenExecutor, OSError) as error:
+        _leave_if_hung_up()
+        plain = error.strerror if isinstance(error, OSError) and not error.filename else None
+        _complain("error", plain or error)
     sys.exit(BAD_INPUT)
+
+
+def _leave_if_hung_up() -> None:
+    """SIGHUP may mean that the terminal is gone. Then even a write of nothing fails."""
+    if number := terminated_by():
+        try:
+            os.write(1, b"")
+        except OSError:
+            # Python flushes both streams at its end, and would put its own status in our place.
+            for stream in (1, 2):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+            sys.exit(128 + number)
 
 
 def _complain(kind: str, complaint: object) -> None:

@@ -1,5 +1,6 @@
 """What `solve`, `pareto` and `vary` have in common."""
 
+import os
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,11 @@ from evolvent.archive.exchange.document import as_json
 from evolvent.archive.paths import export_path
 from evolvent.cli import options
 from evolvent.cli.opening import Session, name_of
+from evolvent.model.evaluator import storable
 from evolvent.search.results.designs import Designs
 from evolvent.search.results.result import Result
 from evolvent.search.solving import Request
+from evolvent.search.study import archive_of
 from evolvent.statement.statement import Statement
 from evolvent.statement.stop import Stop
 from evolvent.study.study import Study
@@ -99,10 +102,24 @@ def _restated(session: Session, request: Request) -> list[str]:
     return labelled_rows({"subject to": wrapped(each.text for each in limits) or ["no limit"]})
 
 
+def _folder_of(study: Study, answer: Result) -> str:
+    archive = archive_of(study)
+    if not archive.notes or answer.stale:
+        return ""
+    store = archive.store
+    same = (store.x() == answer.x).all(axis=1) & ~store.stale() & ~store.failed()
+    notes = (archive.notes.get(place) for place in same.nonzero()[0].tolist())
+    return next((storable(note.folder) for note in notes if note and note.folder), "")
+
+
 def _advice(study: Study, request: Request, answer: Result | Designs) -> list[str]:
     if study.path is None:
         return []
     kept = f"The trials are in {name_of(study)}."
+    if isinstance(answer, Result) and (folder := _folder_of(study, answer)):
+        kept = (
+            f"This design's files are in {min(folder, os.path.relpath(folder), key=len)}.\n{kept}"
+        )
     if answer.stop_reason == "interrupted":
         return [f"{kept} The same command finishes the run."]
     if answer.stale:

@@ -19,6 +19,7 @@ from evolvent.model.evaluator import SLICE, SLOW
 from evolvent.program.command import Command
 from evolvent.support import checks
 from evolvent.support.arrays import Mask
+from evolvent.support.formatting import in_one_sentence
 from evolvent.support.interrupts import signals_as_ctrl_c
 
 MOST_WORKERS = 4096
@@ -111,7 +112,7 @@ class Call:
             raise CannotRun(
                 f"{self.made} trials failed before any success, so the run stopped. Mend the cause "
                 "and put them back with `evolvent retry` or study.retry(), or raise max_failures. "
-                f"The last: {self.last_failure}"
+                f"The last: {in_one_sentence(self.last_failure)}"
             )
 
     def checkpoint(self) -> None:

@@ -17,7 +17,7 @@ from evolvent.model.evaluator import SLICE, TrialNote
 from evolvent.model.parameters import space_of
 from evolvent.program.command import Command
 from evolvent.support.arrays import Floats
-from evolvent.support.formatting import counted, duration, headline
+from evolvent.support.formatting import counted, duration, in_one_sentence
 
 # So many failures in a row get a check. Where a third of all designs fail, that costs one trial in
 # 360. After a check that passes it takes twice as many, so a large failing region costs one in 20.
@@ -143,12 +143,13 @@ class OutageWatch:
         now, patience = time.monotonic(), self._model._outage_wait
         if self._out_since is None and patience:
             waiting = f"the run tries again for {duration(patience)}"
-            warnings.warn(f"{words}, and {waiting}. {headline(self._verdict.reason)}", stacklevel=2)
+            said = in_one_sentence(self._verdict.reason)
+            warnings.warn(f"{words}, and {waiting}. {said}", stacklevel=2)
         self._out_since = self._out_since or now
         if (waited := now - self._out_since) >= patience:
             raise CannotRun(
                 f"{words}. Mend the cause and run again, or give outage_wait to wait for its end. "
-                f"The program: {self._verdict.reason}"
+                f"The program: {in_one_sentence(self._verdict.reason)}"
             )
         pause = min(max(waited / 2, _SHORTEST_PAUSE), _LONGEST_PAUSE, patience - waited)
         while time.monotonic() < now + pause:

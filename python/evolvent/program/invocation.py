@@ -2,9 +2,11 @@
 
 import errno
 import itertools
+import os
 import re
 import shlex
 import shutil
+import sys
 import tempfile
 import time
 import uuid
@@ -116,7 +118,7 @@ class Invocation:
         for name, template in self.templates.items():
             template.write(folder / name, values)
         plan = Plan(
-            [[argument.filled(values) for argument in step] for step in self.steps],
+            [_interpreted([each.filled(values) for each in step], folder) for step in self.steps],
             {name: value.filled(values) for name, value in self.env.items()},
             *(self.stdin, self.timeout, self.fail_on, self.keep),
         )
@@ -155,6 +157,16 @@ def run_guarded(plan: Plan, folder: Path, halt: Halt) -> Outcome:
     """Its programs end with this interpreter, however that ends."""
     with guard.watching(plan.mark, None if plan.keep else folder):
         return run_steps(plan, folder, halt)
+
+
+def _interpreted(step: list[str], folder: Path) -> list[str]:
+    """A Python script that cannot run by itself gets this Python, and so the same packages."""
+    script = folder / step[0]
+    if script.suffix == ".py" and script.is_file():
+        runs_alone = sys.platform != "win32" and os.access(script, os.X_OK)
+        if not (runs_alone and script.read_bytes().startswith(b"#!")):
+            return [sys.executable, *step]
+    return step
 
 
 def _unused_folder(wanted: Path) -> Path:

@@ -25,6 +25,11 @@ def headline(reason: str) -> str:
     return reason.strip().partition("\n")[0]
 
 
+def in_one_sentence(reason: str) -> str:
+    """So that a program's last words do not run into its folder's name on a single line."""
+    return reason.strip().replace("\n", ". It said:\n", 1)
+
+
 def labelled_rows(rows: Mapping[str, Sequence[str]]) -> list[str]:
     """Each label in a margin, beside the first of its lines."""
     return [

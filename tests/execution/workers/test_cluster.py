@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from concurrent.futures import BrokenExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -119,7 +120,8 @@ def test_a_closed_client_stops_the_run_and_loses_nothing(client):
 
 
 def test_a_trial_that_a_closing_client_has_swallowed_is_not_waited_for(client, monkeypatch):
-    monkeypatch.setattr(client, "submit", lambda *_, **__: client.close())
+    swallowed = SimpleNamespace(status="pending", release=lambda: None)
+    monkeypatch.setattr(client, "submit", lambda *_, **__: client.close() or swallowed)
     study = ev.Study(ev.Model(lambda x: x[0], box(1)))
     with pytest.raises(BrokenExecutor, match="closed"):
         study.solve(max_trials=9, executor=client, workers=1)

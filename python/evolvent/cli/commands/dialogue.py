@@ -23,7 +23,8 @@ def dialogue(
     the trials before it. Ctrl-C stops a run. At a question it leaves, with the trials and the
     answers saved.
 
-    The exit status is 0, or 2 after an error in a script, or 130 after leaving by Ctrl-C.
+    The exit status is 0, or 2 after an error in a script, or 130 after leaving by Ctrl-C
+    (143 after SIGTERM, 129 after SIGHUP).
     """
     from evolvent.cli.dialogue.session import converse
 

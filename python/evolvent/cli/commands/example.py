@@ -1,6 +1,5 @@
 """evolvent example"""
 
-import json
 import shutil
 import sys
 from importlib.util import find_spec
@@ -113,27 +112,15 @@ def _write(names: list[str]) -> list[str]:
     contents = {Path(name): (_shipped() / name).read_bytes() for name in names}
     missing = [path for path in contents if not (path.exists() or path.is_symlink())]
     for path, content in contents.items():
-        forms = content, _with_this_python(content)
-        if path not in missing and not (path.is_file() and path.read_bytes() in forms):
+        if path not in missing and not (path.is_file() and path.read_bytes() == content):
             raise ValueError(
                 f"{path} is here already and differs from the example's, so nothing was written; "
                 "rename it, or use another folder"
             )
     for path in missing:
         with path.open("xb") as file:
-            file.write(contents[path] if _is_activated() else _with_this_python(contents[path]))
+            file.write(contents[path])
     return [path.name for path in missing]
-
-
-def _is_activated() -> bool:
-    """Whether the `python` of a step would be this one, which has the example's modules."""
-    found = shutil.which("python")
-    return found is not None and Path(found).parent == Path(sys.executable).parent
-
-
-def _with_this_python(content: bytes) -> bytes:
-    path = json.dumps(sys.executable, ensure_ascii=False)  # which TOML reads too
-    return content.replace(b'["python",', f"[{path},".encode())
 
 
 def _shipped() -> Path:

@@ -55,7 +55,8 @@ def solve(
 
     Every trial is kept in PROBLEM.study, and the same command finishes a run that was cut short.
     Ctrl-C prints the best design so far. The exit status is 0 with a usable design, 1 if no trial
-    met the limits, 2 for bad input or an error in the model, and 130 after Ctrl-C.
+    met the limits, 2 for bad input or an error in the model, and 130 after Ctrl-C. SIGTERM and
+    SIGHUP act as Ctrl-C does, with 143 and 129.
     """
     # Imported here, as in every command, so that --help need not wait for SciPy.
     from evolvent.cli.answering import Delivery, request_for

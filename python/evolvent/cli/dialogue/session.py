@@ -1,6 +1,5 @@
 """One dialogue, from the command line's arguments to the last words."""
 
-import os
 import tomllib
 from importlib.resources import files
 from pathlib import Path
@@ -11,7 +10,6 @@ from evolvent.cli.dialogue.language import Interpreter
 from evolvent.cli.dialogue.monitor import Monitor, read_scenarios
 from evolvent.cli.dialogue.workbench import Workbench
 from evolvent.decide.terminal import Leave, Terminal
-from evolvent.support.interrupts import terminated_by
 
 WELCOME, OPENED, COMMANDS, GUIDED = "start.welcome", "start.opened", "commands.hint", "start.show"
 
@@ -28,27 +26,6 @@ def monitor_of(bench: Workbench, terminal: Terminal) -> Monitor:
 
 def converse(file: Path | None, commands: bool, script: Path | None) -> int:
     """Returns the exit status."""
-    try:
-        return _converse(file, commands, script)
-    except (OSError, ValueError):
-        if not terminated_by() or _has_screen():
-            raise
-    # Python flushes both streams at its end, and would put its own status in the place of ours.
-    for stream in (1, 2):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    return options.INTERRUPTED
-
-
-def _has_screen() -> bool:
-    """SIGHUP may mean that the terminal is gone. Then even a write of nothing fails."""
-    try:
-        os.write(1, b"")
-    except OSError:
-        return False
-    return True
-
-
-def _converse(file: Path | None, commands: bool, script: Path | None) -> int:
     bench, terminal = Workbench(), Terminal()
     entry: str | None = COMMANDS if commands else OPENED if file else WELCOME
     status = 0

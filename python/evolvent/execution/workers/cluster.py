@@ -13,11 +13,11 @@ from time import monotonic
 from typing import Any
 
 from distributed import Client, KilledWorker
-from distributed.protocol.pickle import loads
+from distributed.protocol.pickle import dumps, loads
 
-from evolvent.execution.workers.dask_scheduler import CENSUS, CUT_OFF, DIED, Steward
+from evolvent.execution.workers.dask_scheduler import CENSUS, CUT_OFF, DIED, OFFER, Steward
 from evolvent.execution.workers.dask_vacancy import Vacancy, notify
-from evolvent.execution.workers.dask_worker import attempt
+from evolvent.execution.workers.dask_worker import work_shift
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
 from evolvent.execution.workers.task import Order, Task, interrupt
 from evolvent.model.evaluator import Batch
@@ -26,8 +26,8 @@ from evolvent.program.command import Command
 # Workers come and go with a batch queue, so they are counted this often, in seconds.
 CENSUS_PERIOD = 0.5
 
-# From a result to the start of the next trial, in seconds. Dask holds back messages to send them
-# together: the client's for up to 10 ms, and the scheduler's for 2 and 5.
+# From a result to the start of the next trial, in seconds. The scheduler holds back a message for
+# 10 ms to send it with others, and the study is written to the disk.
 ROUND_TRIP = 0.025
 
 # A trial that outlasts every worker would be begun for ever. One that lasts half their lifetime is
@@ -39,7 +39,6 @@ CUT_OFFS_TO_WARN, CUT_OFFS_TO_STOP = 3, 10
 class _Flight:
     order: Order
     future: Future[Batch]
-    on_dask: Any = None  # the future of its present attempt
     cut_offs: int = 0
 
 
@@ -58,6 +57,7 @@ class Cluster(Pool):
         self._keys = (f"{self._name}-{number}" for number in itertools.count())
         self._flights: dict[str, _Flight] = {}  # by the key of the present attempt
         self._key_of: dict[Future[Batch], str] = {}
+        self._shifts: list[Any] = []  # Dask's futures, one for each flight
         self._cut_off: SimpleQueue[str] = SimpleQueue()
         self._duration = math.inf  # of the longest task lately
         self._vacancy: Vacancy | None = None
@@ -86,12 +86,24 @@ class Cluster(Pool):
         key = self._key_of[flight.future] = next(self._keys)
         self._flights[key] = flight
         with _as_broken():
-            arguments = self._task, flight.order, key
-            flight.on_dask = self._client.submit(attempt, *arguments, key=key, **self._options)
+            offer = getattr(self._client.scheduler, OFFER)
+            self._client.sync(offer, key=key, order=dumps(flight.order))
+        self._staff()
 
-    def _drop(self, key: str) -> None:
-        if (on_dask := self._flights.pop(key).on_dask) is not None:
-            on_dask.release()
+    def _staff(self) -> None:
+        """Replaces the shifts that have ended. A fault is Dask's, since a model's is a result."""
+        with _as_broken():
+            for shift in [each for each in self._shifts if each.status != "pending"]:
+                self._shifts.remove(shift)
+                # Of a killed worker, the scheduler's plugin has more to say.
+                if shift.status in ("error", "cancelled"):
+                    with suppress(KilledWorker):
+                        shift.result()
+                shift.release()
+            while len(self._shifts) < len(self._flights):
+                key = next(self._keys)
+                shift = self._client.submit(work_shift, self._task, key, key=key, **self._options)
+                self._shifts.append(shift)
 
     def _hear(self, event: tuple[str, bytes | str]) -> None:
         """How an attempt has ended. This runs on the client's thread."""
@@ -105,7 +117,7 @@ class Cluster(Pool):
                 _settle(flight, broken(error))
 
     def collect(self, future: Future[Batch]) -> Batch:
-        self._drop(self._key_of.pop(future))
+        del self._flights[self._key_of.pop(future)]
         batch = future.result()
         # A spare task may have to wait out a long one, so a long one is slow to be forgotten.
         lately = 0.9 * self._duration if math.isfinite(self._duration) else 0.0
@@ -118,8 +130,8 @@ class Cluster(Pool):
         try:
             while not self._cut_off.empty():
                 self._begin_again(self._cut_off.get())
+            self._staff()
             if monotonic() - self._counted_at >= CENSUS_PERIOD:
-                self._look_for_faults()
                 self._count_workers()
         except BrokenExecutor as error:
             for flight in self._flights.values():
@@ -139,19 +151,8 @@ class Cluster(Pool):
             return
         if flight.cut_offs == CUT_OFFS_TO_WARN:
             notify(complaint)
-        self._drop(key)
+        del self._flights[key]
         self._attempt(flight)
-
-    def _look_for_faults(self) -> None:
-        """Of Dask's own, since a model's errors come inside its results."""
-        for flight in self._flights.values():
-            if flight.on_dask is not None and flight.on_dask.status in ("error", "cancelled"):
-                try:
-                    # Of a killed worker, the scheduler's plugin has more to say.
-                    with _as_broken(), suppress(KilledWorker):
-                        flight.on_dask.result()
-                except BrokenExecutor as error:
-                    _settle(flight, error)
 
     def _count_workers(self) -> None:
         has_more = not self._workers and len(self._flights) >= self.size()
@@ -176,8 +177,8 @@ class Cluster(Pool):
 
     def close(self, unfinished: Collection[Future[Batch]]) -> None:
         super().close(unfinished)
-        for key in list(self._flights):
-            self._drop(key)
+        for shift in self._shifts:
+            shift.release()
         if self._client.status == "running":
             with suppress(OSError):
                 self._census(None)

@@ -4,8 +4,9 @@ Dask is made for tasks that are cheap to repeat. It leaves a result on its worke
 if that worker goes, takes a silent worker for dead, and sizes a cluster by the work that waits.
 None of that suits trials, so this plugin sees to them. It does nothing while there is no run.
 
-A task is one *attempt* at a trial, and never begins twice. It holds a connection to the scheduler
-from its start to its result. If that breaks, the client hears why and decides about another.
+So a task is no trial, but a *shift*: it holds a thread and a connection to the scheduler, and takes
+the trials that its run offers there. An offer is one *attempt*, and is taken once. If the line
+breaks before the result, the client hears why and decides about another.
 """
 
 import asyncio
@@ -19,12 +20,17 @@ from distributed import SchedulerPlugin, rpc
 from distributed.core import Status
 from distributed.protocol.pickle import dumps
 
-ATTEND, CENSUS = "evolvent_attend", "evolvent_census"
+ATTEND, CENSUS, OFFER = "evolvent_attend", "evolvent_census", "evolvent_offer"
 
 # How an attempt ends without a result. Only a death may be the fault of the design.
 DIED, CUT_OFF = "died", "cut off"
 
-# In seconds. A worker that leaves gives its threads 30 to finish.
+# In seconds. A task costs Dask about 10 ms of processor time, which a shift shares among short
+# trials. It takes none after this long, so that other tasks get their turn.
+SHIFT = 2.0
+# It waits this long for an offer.
+IDLING = 0.1
+# A worker that leaves gives its threads 30 to finish.
 LAST_WORDS = 35.0
 # A job's processes are all signalled at once, and its nanny has begun to close by this time.
 SETTLING = 1.0
@@ -41,7 +47,7 @@ class _Run:
     job_size: int  # in workers
     trials: int = 0  # in flight
     has_more: bool = False  # for any further workers
-    begun: set[str] = field(default_factory=set)
+    offers: asyncio.Queue[tuple[str, bytes]] = field(default_factory=asyncio.Queue)
 
 
 @dataclass
@@ -52,7 +58,7 @@ class _Attempt:
 
 
 class Steward(SchedulerPlugin):  # type: ignore[misc]
-    """One serves all runs. A task's key is the name of its run, a hyphen and a number."""
+    """One serves all runs. A key, of a shift or an attempt, is its run's name and a number."""
 
     name = "evolvent"
     idempotent = True
@@ -66,9 +72,8 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
         for address in scheduler.workers:
             self.add_worker(scheduler, address)
         self._dasks_target = scheduler.handlers["adaptive_target"]
-        scheduler.handlers.update(
-            {ATTEND: self._attend, CENSUS: self._census, "adaptive_target": self._adaptive_target}
-        )
+        scheduler.handlers.update({ATTEND: self._attend, CENSUS: self._census, OFFER: self._offer})
+        scheduler.handlers["adaptive_target"] = self._adaptive_target
 
     def add_worker(self, scheduler: Any, worker: str) -> None:
         self._names_seen.add(str(scheduler.workers[worker].name))
@@ -76,10 +81,6 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
 
     def remove_client(self, scheduler: Any, client: str) -> None:
         self._runs = {name: run for name, run in self._runs.items() if run.client != client}
-
-    def transition(self, key: Any, start: str, finish: str, *_: Any, **__: Any) -> None:
-        if finish == "forgotten" and (run := self._run_of(key)):
-            run.begun.discard(key)
 
     def log_event(self, topic: str, msg: Any) -> None:
         """Only here does Dask say how a worker goes. The topic is its address."""
@@ -94,10 +95,6 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
                     delay = LAST_WORDS if attempt.is_leaving else SETTLING
                     attempt.deadline.reschedule(asyncio.get_running_loop().time() + delay)
                     attempt.deadline = None
-        for key in msg.get("processing-tasks", ()):
-            # Dask gives up a task that has seen too many workers go, even if it only waited there.
-            if self._scheduler.tasks[key].state == "erred" and self._begin(key):
-                self._tell(key, CUT_OFF)
 
     def _census(
         self, name: str, client: str, job_size: int, demand: tuple[int, bool] | None
@@ -132,15 +129,31 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
             target = max(target, len(self._scheduler.workers))
         return job_size * math.ceil(target / job_size)
 
-    async def _attend(self, comm: Any, key: str, worker: str) -> bool:
-        """Writes True if the attempt may begin, and then reads its result."""
-        if worker not in self._scheduler.workers or not self._begin(key):
-            return False
-        attempt = self._attempts[key] = _Attempt(self._scheduler.workers[worker])
-        vouching = asyncio.create_task(self._vouch_for(attempt.worker))
+    def _offer(self, key: str, order: bytes) -> None:
+        if run := self._run_of(key):
+            run.offers.put_nowait((key, order))
+
+    async def _attend(self, comm: Any, shift: str, worker: str) -> None:
+        """Writes an order and reads its result, in turn. The next write is also the receipt."""
+        state, end = self._scheduler.workers.get(worker), time() + SHIFT
+        while time() < end and state in self._scheduler.running and (run := self._run_of(shift)):
+            try:
+                async with asyncio.timeout(IDLING):
+                    key, order = await run.offers.get()
+            except TimeoutError:
+                return
+            if state not in self._scheduler.running:
+                self._offer(key, order)
+            elif not await self._attempt(comm, key, order, state):
+                return
+
+    async def _attempt(self, comm: Any, key: str, order: bytes, worker: Any) -> bool:
+        """Whether the connection has held."""
+        attempt = self._attempts[key] = _Attempt(worker)
+        vouching = asyncio.create_task(self._vouch_for(worker))
         try:
             async with asyncio.timeout(None) as attempt.deadline:
-                await comm.write(True)
+                await comm.write(order)
                 outcome = await comm.read()
         except OSError:  # which a time-out is too
             comm.abort()
@@ -150,7 +163,7 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
             vouching.cancel()
             del self._attempts[key]
         self._tell(key, outcome)
-        return False
+        return not comm.closed()
 
     async def _has_crashed(self, attempt: _Attempt) -> bool:
         """A wall time kills a worker as abruptly as a model can, but it ends the nanny too."""
@@ -180,14 +193,6 @@ class Steward(SchedulerPlugin):  # type: ignore[misc]
         except OSError:
             return False
         return answer.get("result") is True
-
-    def _begin(self, key: str) -> bool:
-        """True once for each task that a run still waits for."""
-        run = self._run_of(key)
-        if run is None or key in run.begun or key not in self._scheduler.tasks:
-            return False
-        run.begun.add(key)
-        return True
 
     def _tell(self, key: str, outcome: bytes | str) -> None:
         # Not by `log_event`, which would keep the last thousand results.

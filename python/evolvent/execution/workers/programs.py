@@ -188,8 +188,8 @@ class Programs(Pool):
             self._put_aside(trial)
         if jobs := len(self._trials) - len(here):
             announce(
-                f"Left {counted(jobs, 'job')} at work. The next run collects what they give, "
-                "and `evolvent cancel` or study.cancel() ends them."
+                f"Left {counted(jobs, 'job')} for the next run to collect. "
+                "`evolvent jobs` lists jobs, and `evolvent cancel` ends them."
             )
         elif self._invocation.folder and not any(each.job for each in self._archive.pending()):
             remove_scratch(self._invocation.folder)

@@ -18,6 +18,12 @@ from evolvent.program.running.supervisor import detached_id, serve_detached
 _LONGEST_SILENCE = 600.0
 
 
+def supervisor_of(job: str) -> tuple[int, str]:
+    """Its process and its machine."""
+    name, _, host = job.removeprefix("detached:").partition("@")
+    return int(name.partition(".")[0]), host
+
+
 class Detached:
     def __init__(self) -> None:
         self._supervisor: tuple[int, IO[bytes]] | None = None
@@ -30,17 +36,17 @@ class Detached:
             except OSError:
                 self.close()
             else:
-                return detached_id(number)
+                return detached_id(number, files.folder)
         raise CannotRun("the process that runs detached jobs cannot start; use another runner")
 
     def ending(self, job: str, files: JobFiles) -> str | None:
         """How the job has ended, or None while it may live."""
-        number, _, host = job.removeprefix("detached:").partition("@")
+        number, host = supervisor_of(job)
         if host != socket.gethostname():
             silent = time.time() - files.last_life() > _LONGEST_SILENCE
             return f"{host} has stopped answering" if silent else None
         with suppress(psutil.Error):
-            if serve_detached.__name__ in "".join(psutil.Process(int(number)).cmdline()):
+            if serve_detached.__name__ in "".join(psutil.Process(number).cmdline()):
                 return None
         return "its supervisor is gone, as after a restart of the machine"
 

@@ -94,7 +94,8 @@ class _Chain:
             self._halt.asked.wait(ECHO)
         if status < 0:
             return f"was killed by signal {-status} ({signal.strsignal(-status)})"
-        return f"exited with status {status}" if status else self._warning_sign(step)
+        faults = [f"exited with status {status}" * bool(status), self._warning_sign(step)]
+        return " and ".join(filter(None, faults)) or None
 
     def _start(self, step: int) -> subprocess.Popen[bytes]:
         program, *arguments = self._plan.steps[step - 1]

@@ -21,17 +21,18 @@ _HEARTBEAT = 20.0
 _JOB_NUMBERS = {"slurm": "SLURM_JOB_ID", "pbs": "PBS_JOBID", "lsf": "LSB_JOBID"}
 
 
-def detached_id(supervisor: int) -> str:
-    return f"detached:{supervisor}@{socket.gethostname()}"
+def detached_id(supervisor: int, folder: Path) -> str:
+    return f"detached:{supervisor}.{folder.name.removeprefix('trial-')}@{socket.gethostname()}"
 
 
 def serve_detached() -> None:
     """Runs the job of each folder that its input names, and ends after the last of them."""
-    supervisor = _Supervisor(detached_id(os.getpid()), in_queue=False)
+    supervisor = _Supervisor(in_queue=False)
 
     def listen() -> None:
         for line in sys.stdin:
-            supervisor.start(Path(json.loads(line)))
+            folder = Path(json.loads(line))
+            supervisor.start(folder, detached_id(os.getpid(), folder))
 
     listener = threading.Thread(target=listen, daemon=True)
     listener.start()
@@ -41,8 +42,8 @@ def serve_detached() -> None:
 def serve_queued() -> None:
     """Its arguments are the scheduler's name and the trial's folder."""
     scheduler, folder = sys.argv[1:]
-    supervisor = _Supervisor(f"{scheduler}:{os.environ[_JOB_NUMBERS[scheduler]]}", in_queue=True)
-    supervisor.start(Path(folder))
+    supervisor = _Supervisor(in_queue=True)
+    supervisor.start(Path(folder), f"{scheduler}:{os.environ[_JOB_NUMBERS[scheduler]]}")
     supervisor.watch(None)
 
 
@@ -76,8 +77,7 @@ class _Job(threading.Thread):
 
 
 class _Supervisor:
-    def __init__(self, identity: str, *, in_queue: bool) -> None:
-        self._identity = identity
+    def __init__(self, *, in_queue: bool) -> None:
         self._in_queue = in_queue
         self._jobs: list[_Job] = []
         self._ending = False
@@ -87,8 +87,8 @@ class _Supervisor:
             # Unlike ignoring it, a handler does not pass to programs.
             signal.signal(signal.SIGHUP, lambda *_: None)
 
-    def start(self, folder: Path) -> None:
-        if not self._ending and (files := JobFiles(folder)).claim(self._identity):
+    def start(self, folder: Path, identity: str) -> None:
+        if not self._ending and (files := JobFiles(folder)).claim(identity):
             job = _Job(files, self._in_queue)
             job.start()
             self._jobs.append(job)
