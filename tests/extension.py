@@ -193,6 +193,7 @@ SOUND_CALLS = {
     "Space.__init__": lambda: ([_core.Axis.linear(0, 1), _core.Axis.integer(0, 3)],),
     **_selves(space, "Space.dimension", "Space.size"),
     "Space.contains": lambda: (space(), _numbers(3, 2)),
+    "Axis.stepped": lambda: (_core.Axis.linear(1, 5), 0.1, 1),
     "Space.round": lambda: (_core.Space([_core.Axis.linear(0, 1).rounded(2, None, None)]), [0.5]),
     "Space.decode": lambda: (space(), _numbers(3, 2)),
     "Space.encode": lambda: (space(), _numbers(3, 2)),

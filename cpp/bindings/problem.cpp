@@ -93,6 +93,12 @@ void bind_problem(py::module_& module) {
         .def_property_readonly("count", getter(&Axis::count))
         .def_property_readonly("size", getter(&Axis::size))
         .def(
+            "stepped",
+            [](const Axis& axis, double step, int decimals) {
+                return axis.rounded({decimals, std::nullopt, std::nullopt}, step);
+            },
+            "step"_a, "decimals"_a)
+        .def(
             "rounded",
             [](const Axis& axis, std::optional<int> decimals, std::optional<int> digits,
                std::optional<int> characters) {

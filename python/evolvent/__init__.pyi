@@ -19,6 +19,7 @@ from .fitting.fit import fit as fit
 from .model.errors import ModelFailure as ModelFailure
 from .model.model import Model as Model
 from .model.parameters import Choice as Choice
+from .model.parameters import Fidelity as Fidelity
 from .model.parameters import Integer as Integer
 from .model.parameters import Real as Real
 from .program.command import Command as Command

@@ -58,10 +58,10 @@ Axis Axis::measured(double low, double high, double size) {
     return axis;
 }
 
-Axis Axis::rounded(Precision precision) const {
+Axis Axis::rounded(Precision precision, double step) const {
     require(!discrete() && !start_, "only a continuous axis with no start can be rounded");
     Axis axis = *this;
-    axis.grid_ = std::make_shared<const Grid>(precision, low_, high_);
+    axis.grid_ = std::make_shared<const Grid>(precision, low_, high_, step);
     axis.plain_ = false;
     return axis;
 }
@@ -76,6 +76,7 @@ Axis Axis::starting_at(double value) const {
 }
 
 bool Axis::contains(double value) const {
+    if (grid_ && grid_->stepped()) return std::isfinite(value) && round(value) == value;
     if (kind_ == Kind::levels) return std::ranges::binary_search(levels_, value);
     return std::isfinite(value) && low_ <= value && value <= high_ &&
            (!discrete() || value == std::floor(value));

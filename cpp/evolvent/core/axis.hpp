@@ -30,14 +30,15 @@ class Axis {
     /// A continuous axis that decodes only to the values which are written exactly. It stays
     /// continuous to the methods, and the run answers their repeats for free. A discrete axis
     /// searches no better (benchmarks/rounding.py), and would shut out the simplex methods.
-    Axis rounded(Precision precision) const;
+    Axis rounded(Precision precision, double step = 0) const;
 
     /// Marks the value that a local method starts from. Its coordinate decodes to it exactly.
     Axis starting_at(double value) const;
 
     bool fixed() const { return low_ == high_; }
 
-    /// A value between those of a grid counts too: its trial may have been made elsewhere.
+    /// A value between those that can be written counts too, for its trial may have been made
+    /// elsewhere. One between steps is no design.
     bool contains(double value) const;
 
     /// The nearest value of the grid, or the value itself if there is no grid.

@@ -25,10 +25,21 @@ std::int64_t end_of_decade(Decimal number) {
 
 }  // namespace
 
-Grid::Grid(Precision precision, double low, double high) : precision_(precision) {
+Grid::Grid(Precision precision, double low, double high, double step)
+    : precision_(precision), step_(step) {
     precision.validate();
     constexpr double largest = std::numeric_limits<double>::max();
     require(low <= high, "the lower bound must come first");
+    if (step != 0) {
+        require(step > 0 && std::isfinite(step) && std::isfinite(low),
+                "steps must be positive, and count from a finite bound");
+        first_ = low;
+        double steps = std::round((high - low) / step);
+        if (std::isfinite(steps) && after_steps(steps) > high) --steps;
+        last_ = std::isfinite(steps) ? after_steps(steps) : high;
+        size_ = steps + 1;
+        return;
+    }
     first_ = nearest_on_side(std::clamp(low, -largest, largest), 1);
     last_ = nearest_on_side(std::clamp(high, -largest, largest), -1);
     require(first_ <= last_, "no value of the grid lies within the bounds");
@@ -36,16 +47,21 @@ Grid::Grid(Precision precision, double low, double high) : precision_(precision)
 }
 
 double Grid::nearest(double number) const {
+    if (stepped()) {
+        return std::min(after_steps(std::round((number - first_) / step_)), last_);
+    }
     return std::clamp(precision_.written(number).value(), first_, last_);
 }
 
 double Grid::spacing(double number) const {
+    if (stepped()) return step_;
     // Zero has no significant digits, so it takes the spacing of what lies beside it.
     if (number == 0) number = std::numeric_limits<double>::min();
     return Decimal{1, precision_.written(number).place}.value();
 }
 
 double Grid::at(std::int64_t rank) const {
+    if (stepped()) return after_steps(static_cast<double>(rank));
     for (const auto& [first, count] : stretches_) {
         if (rank < count) return Decimal{first.mantissa + rank, first.place}.value();
         rank -= count;
@@ -58,7 +74,15 @@ std::uint64_t Grid::fingerprint() const {
         return static_cast<double>(count.value_or(-1));
     };
     const auto [decimals, digits, characters] = precision_;
-    return hash_of(std::array{first_, last_, rule(decimals), rule(digits), rule(characters)}, 1);
+    return hash_of(std::array{first_, last_, step_, rule(decimals), rule(digits), rule(characters)},
+                   1);
+}
+
+/// The precision makes 2.3 of 2.3000000000000003.
+double Grid::after_steps(double count) const {
+    if (!(count > 0)) return first_;
+    const double value = first_ + (count * step_);
+    return std::isfinite(value) ? precision_.written(value).value() + 0.0 : first_;
 }
 
 /// Not below the number for the side 1, and not above it for -1.

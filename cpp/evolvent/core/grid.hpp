@@ -8,11 +8,14 @@
 
 namespace evolvent {
 
-/// The numbers within two bounds that a precision writes exactly.
+/// The numbers within two bounds that a precision writes exactly, or of those only the ones that
+/// are whole steps from the lower bound.
 class Grid {
   public:
     /// A bound may be infinite. Throws std::invalid_argument if no value lies between them.
-    Grid(Precision precision, double low, double high);
+    Grid(Precision precision, double low, double high, double step = 0);
+
+    bool stepped() const { return step_ > 0; }
 
     /// The value that a finite number is written as, or the first or last if that is beyond them.
     double nearest(double number) const;
@@ -37,8 +40,10 @@ class Grid {
 
     double nearest_on_side(double number, int side) const;
     double list_stretches();
+    double after_steps(double count) const;
 
     Precision precision_;
+    double step_;
     double first_;
     double last_;
     std::vector<Stretch> stretches_;

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from evolvent.model.model import Model
 from evolvent.model.parameters import (
     Choice,
+    Fidelity,
     Integer,
     Parameter,
     Real,
@@ -59,7 +60,7 @@ def _as_dropped(described: dict[str, Any]) -> dict[str, Any]:
     parameter = _parameter(described)
     if parameter.low < parameter.high:
         return described
-    value = parameter.values[0] if isinstance(parameter, Choice) else parameter.low
+    value = parameter.values[-1] if isinstance(parameter, Choice) else parameter.low
     return {**described, "was": value}
 
 
@@ -106,12 +107,14 @@ def _described(parameter: Parameter) -> dict[str, Any]:
         return {"kind": "integer", "low": parameter.low, "high": parameter.high}
     if isinstance(parameter, Real):
         low, high = (None if math.isinf(end) else end for end in (parameter.low, parameter.high))
-        return {"kind": "real", "low": low, "high": high, "log": bool(parameter.log)}
+        real = {"kind": "real", "low": low, "high": high, "log": bool(parameter.log)}
+        return {**real, "step": parameter.step} if parameter.step else real
+    cost = {"cost": list(parameter.cost)} if isinstance(parameter, Fidelity) else {}
     if labelled(parameter):
         labels = plain_labels(parameter)
-        return {"kind": "label", "labels": labels, "in_use": len(labels)}
+        return {"kind": "label", "labels": labels, "in_use": len(labels), **cost}
     values = [each if isinstance(each, int) else float(each) for each in parameter.values]
-    return {"kind": "choice", "values": values}
+    return {"kind": "choice", "values": values, **cost}
 
 
 def _precision(parameter: Parameter) -> dict[str, Any]:
@@ -133,11 +136,15 @@ def _unrounded(described: dict[str, Any]) -> Parameter:
         case "integer":
             return Integer(described["low"], described["high"])
         case "label":
-            return Choice(described["labels"][: described["in_use"]])
+            return _listed(described["labels"][: described["in_use"]], described.get("cost"))
         case "choice":
-            return Choice(described["values"])
+            return _listed(described["values"], described.get("cost"))
     bounds = as_parameter(described["name"], (described["low"], described["high"]))
-    return Real(bounds.low, bounds.high, log=described["log"])
+    return Real(bounds.low, bounds.high, log=described["log"], step=described.get("step"))
+
+
+def _listed(values: list[Any], cost: list[float] | None) -> Choice:
+    return Choice(values) if cost is None else Fidelity(values, cost)
 
 
 def _check_kind(old: dict[str, Any], new: dict[str, Any]) -> None:

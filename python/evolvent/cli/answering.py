@@ -12,9 +12,9 @@ from evolvent.archive.paths import export_path
 from evolvent.cli import options
 from evolvent.cli.opening import Session, name_of
 from evolvent.model.evaluator import storable
+from evolvent.search.request import Request
 from evolvent.search.results.designs import Designs
 from evolvent.search.results.result import Result
-from evolvent.search.solving import Request
 from evolvent.search.study import archive_of
 from evolvent.statement.statement import Statement
 from evolvent.statement.stop import Stop
@@ -25,7 +25,11 @@ from evolvent.views.saving import check_picture_path, save_picture
 
 
 def request_for(
-    session: Session, statement: Statement, max_trials: int | None, more: int | None
+    session: Session,
+    statement: Statement,
+    max_trials: int | None,
+    more: int | None,
+    max_cost: float | None = None,
 ) -> Request:
     """On the command line a budget counts over all runs, so the same command never pays twice."""
     request, stop = session.problem.request, session.problem.stop
@@ -36,12 +40,13 @@ def request_for(
         "single",
     ):
         stop = replace(stop, target=None)  # it was meant for the file's goal
-    if more is not None and max_trials is not None:
-        raise ValueError("--more and --max-trials are two budgets; leave one out")
+    for option, given in (("--max-trials", max_trials), ("--max-cost", max_cost)):
+        if more is not None and given is not None:
+            raise ValueError(f"--more and {option} are two budgets; leave one out")
     if more is not None:
         stop = Stop(checks.whole("--more", more))
-    elif max_trials is not None:
-        stop = replace(stop, max_trials=max_trials)
+    elif (max_trials, max_cost) != (None, None):
+        stop = replace(stop, max_trials=max_trials, max_cost=max_cost)
     return replace(request, statement=statement, stop=stop, cumulative=more is None)
 
 

@@ -35,6 +35,10 @@ MaxTrials = Annotated[
     int | None,
     typer.Option(metavar="N", help="The budget of trials in all, in place of the file's."),
 ]
+MaxCost = Annotated[
+    float | None,
+    typer.Option(metavar="COST", help="The budget in all, in the costs of the model's fidelity."),
+]
 More = Annotated[
     int | None, typer.Option(metavar="N", help="Make N more trials, whatever the budget.")
 ]

@@ -90,7 +90,8 @@ class OutageWatch:
     def check(self, spare_trial: Callable[[], bool]) -> Order | None:
         """The latest good design, as a pending trial. None if there is none, or no budget."""
         self._due, store = False, self._archive.store
-        inside = runnable(space_of(self._archive.model.parameters), store.x())
+        model = (self._call.search or self._archive).model  # at the level of fidelity in hand
+        inside = runnable(space_of(model.parameters), store.x())
         good = np.flatnonzero(inside & ~store.failed() & ~store.stale())
         # One that has come from elsewhere may never have run with this program.
         good = good[np.argsort(np.isfinite(store.durations()[good]), kind="stable")]

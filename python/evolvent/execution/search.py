@@ -53,10 +53,10 @@ class Search:
         self.run = _core.Run(self.space, statement.core(), store, settings, snapshot)
         self._judged = store
 
-    def continues(self, statement: Statement, method: Method, start: Start | None) -> bool:
+    def continues(self, name: str, start: Start | None) -> bool:
         """Whether a call with these arguments carries this search on."""
         same_origin = start is None or self.origin in (None, start)
-        return same_origin and (self.statement, self.method) == (statement, method)
+        return same_origin and self.name == name
 
     def begin(self, stop: Stop, start: Start | None) -> Stop:
         """Opens a call, and returns the stop that holds for it."""

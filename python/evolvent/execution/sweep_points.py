@@ -76,7 +76,8 @@ def _wanted(name: str, parameter: Parameter, given: Any) -> int | list[float]:
         raise ValueError(f"the grid says nothing of {name!r}; give it a count or a list of values")
     count = checks.whole(f"the grid's count for {name!r}", given, least=1)
     _require_bounds(name, parameter)
-    if parameter._precision is not None and isinstance(parameter, Real) and count <= MOST_POINTS:
+    has_grid = isinstance(parameter, Real) and (parameter._precision or parameter.step)
+    if has_grid and count <= MOST_POINTS:
         return sorted(set(_spread(parameter, count).tolist()))  # some may be rounded to the same
     values_there = int(parameter._axis().count)
     # Labels have no order, so none can stand for another.

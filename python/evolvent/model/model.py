@@ -19,7 +19,7 @@ from evolvent.model.errors import (
     ModelFailure,  # noqa: F401  a release had it here
 )
 from evolvent.model.files import AnyPath, dependencies, file_sources, is_bookkeeping
-from evolvent.model.parameters import Parameter, as_parameter
+from evolvent.model.parameters import Fidelity, Parameter, as_parameter
 from evolvent.model.terms import Terms
 from evolvent.support import checks
 
@@ -73,6 +73,10 @@ class Model:
         self._parameters = {
             name: as_parameter(name, parameters[name]) for name in _names("parameter", parameters)
         }
+        if len(levelled := [n for n, p in self._parameters.items() if isinstance(p, Fidelity)]) > 1:
+            raise ValueError(
+                f"{' and '.join(levelled)} are each a fidelity; let one of them set the others"
+            )
         self._outputs = _names("output", [outputs] if isinstance(outputs, str) else outputs)
         self._named = named
         self._jit = jit

@@ -12,14 +12,17 @@ import numbers
 import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
 
 from evolvent import _core
 from evolvent.model.precision import Precision
+from evolvent.model.steps import check_step, decimals_of_steps
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
 
@@ -33,6 +36,7 @@ class Real:
 
     With `log=True` the search gives each factor of ten the same attention. A parameter that is
     new to a study says with `was` which value it had in the older trials, within the bounds or not.
+    With a `step` it takes only whole steps from `low`, as they would be typed: 2.3, 2.4, 2.5.
     """
 
     low: float
@@ -40,6 +44,7 @@ class Real:
     _: KW_ONLY
     log: bool = False
     was: float | None = field(default=None, compare=False)
+    step: float | None = None
     _precision: ClassVar[Precision | None] = None
 
     def __post_init__(self) -> None:
@@ -56,6 +61,9 @@ class Real:
             )
         if self.was is not None:
             object.__setattr__(self, "was", checks.finite("was", self.was))
+        if self.step is not None:
+            object.__setattr__(self, "step", checks.positive("step", self.step))
+            check_step(self.low, self.high, self.step)
 
     def __repr__(self) -> str:
         return _as_typed(self)
@@ -71,6 +79,8 @@ class Real:
             axis = (_core.Axis.logarithmic if self.log and low > 0 else _core.Axis.linear)(
                 low, high
             )
+        if self.step and low < high:
+            return axis.stepped(self.step, decimals_of_steps(low, high, self.step))
         return self._precision.applied_to(axis) if self._precision else axis
 
     @property
@@ -83,7 +93,7 @@ class Real:
 
     def _number(self, name: str, value: object) -> float:
         number = checks.number(name, value)
-        if self._precision is None:
+        if not (self._precision or self.step):
             return _within(self, name, number)
         # A result's x must serve as the next x0, though rounding has moved a fixed value.
         if self.low == self.high and number == _written(self, self.low):
@@ -224,6 +234,51 @@ class Choice:
         raise checks.unknown(f"value of {name}:", value, map(str, self.values))
 
 
+@dataclass(frozen=True, init=False, repr=False)
+class Fidelity(Choice):
+    """A setting of the model that trades accuracy for time, such as the size of its mesh.
+
+    The model gets one of `values` as it would those of a Choice, and the last is the truth. `cost`
+    has that of a trial at each, in any unit, and rises. The search learns from the cheaper ones
+    for as long as they prove a good guide, and its answer is always at the last. `was` is as for
+    Real.
+    """
+
+    cost: tuple[float, ...] = ()
+    _level: ClassVar[int] = -1
+    """A search sees it as fixed at this one."""
+
+    def __init__(self, values: Iterable[Any], cost: Iterable[float], *, was: Any = None) -> None:
+        super().__init__(values, was=was)
+        costs = tuple(checks.positive("each cost", each) for each in checks.as_list(cost))
+        object.__setattr__(self, "cost", costs)
+        if len(self.values) < 2 or len(costs) != len(self.values):
+            raise ValueError("a fidelity needs two or more values, and a cost for each")
+        if any(cheap >= dear for cheap, dear in pairwise(costs)):
+            raise ValueError(
+                f"the costs of a fidelity must rise, and {list(costs)} do not; "
+                "list the coarsest value first, and the truth last"
+            )
+
+    @property
+    def low(self) -> float:
+        """The number that a model's array holds for the truth."""
+        return self._numbers[self.values[self._level]]
+
+    @property
+    def high(self) -> float:
+        """The same."""
+        return self.low
+
+    def _axis(self) -> _core.Axis:
+        return _core.Axis.levels([self.low], self._ordered)
+
+    def _at(self, level: int) -> "Fidelity":
+        fixed = copy(self)
+        object.__setattr__(fixed, "_level", level)
+        return fixed
+
+
 Parameter = Real | Integer | Choice
 
 
@@ -246,19 +301,21 @@ def rounded(parameter: Parameter, precision: Precision | None) -> Parameter:
 
     A range keeps to the values within it that are written exactly. A listed value is moved.
     """
-    copy = replace(parameter)
+    written = replace(parameter)
     for cached in ("_numbers", "_values"):
-        vars(copy).pop(cached, None)
-    object.__setattr__(copy, "_precision", precision)
-    if isinstance(copy, Choice) and len(copy._values) < len(copy.values):
+        vars(written).pop(cached, None)
+    object.__setattr__(written, "_precision", precision)
+    if isinstance(written, Choice) and len(written._values) < len(written.values):
         raise ValueError("two of its numbers are rounded to the same")
     if precision is not None:
         precision.unbounded()  # refuses a senseless one in its own words
     try:
-        copy._axis()
+        written._axis()
     except ValueError:
-        raise ValueError(f"no value from {copy.low!r} to {copy.high!r} can be written") from None
-    return copy
+        raise ValueError(
+            f"no value from {written.low!r} to {written.high!r} can be written"
+        ) from None
+    return written
 
 
 def listed(parameter: Parameter) -> bool:

@@ -2,7 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-from evolvent.model.parameters import Choice, Integer, Parameter, labelled, rounded
+from evolvent.model.parameters import (
+    Choice,
+    Integer,
+    Parameter,
+    Real,
+    bounded,
+    labelled,
+    listed,
+    rounded,
+)
 from evolvent.model.precision import Precision
 from evolvent.program.fields import widest_candidates
 from evolvent.program.placeholders import PLAIN, PLAIN_CHARACTERS, Placeholder
@@ -36,6 +45,9 @@ def _as_written(name: str, parameter: Parameter, uses: list[Placeholder]) -> Par
     if isinstance(parameter, Integer):
         _check_whole_numbers(parameter, uses, written)
         return parameter
+    if isinstance(parameter, Real) and parameter.step and not listed(parameter):
+        _check_steps(parameter, precision, written)
+        return parameter
     if isinstance(parameter, Choice):
         _check_told_apart(parameter, uses, written)
         if labelled(parameter) or all(_writes_whole(uses, each) for each in parameter.values):
@@ -64,6 +76,17 @@ def _check_whole_numbers(parameter: Integer, uses: list[Placeholder], written: s
             raise ValueError(
                 f"{written} would round the whole number {value} to "
                 f"{uses[0].written(value).strip()}; give it more digits, or the format d"
+            )
+
+
+def _check_steps(parameter: Real, precision: Precision, written: str) -> None:
+    axis, step = parameter._axis(), parameter.step or 0
+    top = parameter.high if bounded(parameter) else parameter.low + 2 * step
+    for value in map(axis.round, (parameter.low, parameter.low + step, top - step, top)):
+        if precision.round(value) != value:
+            raise ValueError(
+                f"{written} would round {value!r}, which is one of its steps, to "
+                f"{precision.round(value)!r}; give the format more digits, or change the step"
             )
 
 

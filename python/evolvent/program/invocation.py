@@ -32,6 +32,7 @@ from evolvent.program.templates import Template, TemplateFile
 
 RECORD = "command.txt"
 
+_JUST_MADE = 10.0  # seconds, within which another study may yet fill a folder
 _TAIL_BYTES = 2000
 _TAIL_LINES = 20
 
@@ -172,6 +173,9 @@ def _interpreted(step: list[str], folder: Path) -> list[str]:
 def _unused_folder(wanted: Path) -> Path:
     """A trial may be made again, and studies may share a folder."""
     folder = wanted
+    with suppress(OSError):
+        if time.time() - wanted.stat().st_mtime > _JUST_MADE:
+            wanted.rmdir()  # if it is empty: a kill came just as it was made
     for attempt in itertools.count(2):
         with suppress(FileExistsError):
             folder.mkdir()

@@ -5,11 +5,12 @@ from typing import Any
 
 from evolvent.archive.archive import Archive
 from evolvent.execution.call import Execution
+from evolvent.search.request import Request
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.listing import front_of, limit_sweep_of
 from evolvent.search.results.report import report
 from evolvent.search.results.result import Result
-from evolvent.search.solving import NOTHING_PREPAID, Prepaid, Request, run_search
+from evolvent.search.solving import NOTHING_PREPAID, Prepaid, run_search
 from evolvent.statement.goals import per_goal
 
 

@@ -12,12 +12,14 @@ from evolvent.archive.archive import Archive
 from evolvent.archive.exchange.importing import record
 from evolvent.archive.records import TOLD, Pending, Records
 from evolvent.execution.call import snapshot_of
-from evolvent.execution.carry_over.guides import Lead
+from evolvent.execution.search import Search
 from evolvent.model.evaluator import Batch, TrialNote, storable
 from evolvent.model.model import Model
 from evolvent.model.outputs import read_outputs
 from evolvent.model.parameters import space_of
-from evolvent.search.solving import Request, open_search, reissue
+from evolvent.search.ladder import Ladder, Rung
+from evolvent.search.questions import begin, open_search
+from evolvent.search.request import Request
 from evolvent.statement.stop import Stop
 from evolvent.support import checks
 from evolvent.support.checks import as_list
@@ -61,14 +63,29 @@ def ask_for(archive: Archive, request: Request, count: int) -> list[PendingTrial
 def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
     """Call it while the archive is being written."""
     count = checks.whole("the count of trials", count, 1, MOST_ASKED)
-    search = open_search(archive, request)
-    search.begin(_NEVER, request.start)
-    reissue(archive, search)
+    ladder = Ladder(archive, request, _NEVER)
+    while True:
+        rung = replace(ladder.rung(len(archive.store)), stop=_NEVER)
+        search = open_search(archive, request, rung)
+        if (trials := _give_out(archive, search, rung, count)) or ladder.is_main(rung):
+            break
+        ladder.leave(rung)
+    entry = request.entry("ask", archive)
+    if not any(map(entry.repeats, archive.runs[-1:])):
+        archive.runs.append(entry)
+    if archive.path is not None:
+        archive.save(snapshot_of(search))
+    return trials
+
+
+def _give_out(archive: Archive, search: Search, rung: Rung, count: int) -> list[PendingTrial]:
+    lead = begin(archive, search, rung)[0]
     out_already = {each.x for each in archive.pending() if each.by_hand or each.job}
-    lead, waiting = Lead(archive, search, request.start), [each.x for each in archive.pending()]
+    waiting = [each.x for each in archive.pending()]
     trials: list[PendingTrial] = []
     while len(trials) < count:
-        lead.queue_next(waiting)
+        if lead is not None:
+            lead.queue_next(waiting)
         if (asked := search.run.ask()) is None:
             break
         number, x = asked
@@ -78,12 +95,6 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
                 Pending(number, design, by_hand=True, revision=archive.history.present)
             )
             trials.append(PendingTrial(number, x, archive.by_name(x)))
-
-    entry = request.entry("ask", archive)
-    if not any(map(entry.repeats, archive.runs[-1:])):
-        archive.runs.append(entry)
-    if archive.path is not None:
-        archive.save(snapshot_of(search))
     return trials
 
 

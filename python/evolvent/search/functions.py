@@ -17,8 +17,9 @@ from evolvent.model.errors import failures
 from evolvent.model.model import Model
 from evolvent.model.terms import Terms
 from evolvent.search.answers import find_design
+from evolvent.search.request import Request
 from evolvent.search.results.result import Result
-from evolvent.search.solving import Prepaid, Request
+from evolvent.search.solving import Prepaid
 from evolvent.statement.constraints import as_args, read_constraints
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement

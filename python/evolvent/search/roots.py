@@ -15,8 +15,9 @@ from evolvent.search.answers import find_design
 from evolvent.search.functions import first_trials, read_bounds
 from evolvent.search.methods.mgags import default_density
 from evolvent.search.methods.surrogate import FittedAuto
+from evolvent.search.request import Request
 from evolvent.search.results.result import Result
-from evolvent.search.solving import Prepaid, Request
+from evolvent.search.solving import Prepaid
 from evolvent.search.study import BaseStudy, archive_of
 from evolvent.statement.constraints import as_args
 from evolvent.statement.limits import equality

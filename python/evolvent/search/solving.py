@@ -2,57 +2,26 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.description import region
-from evolvent.archive.records import Records, RunEntry
-from evolvent.archive.rounding import runnable, to_be_run
 from evolvent.execution.call import Call, Execution, earlier_runs
-from evolvent.execution.carry_over.guides import Lead, best_guide, count_guides
-from evolvent.execution.method import Method, dimension, settings_of
+from evolvent.execution.carry_over.guides import count_guides
+from evolvent.execution.method import dimension
 from evolvent.execution.progress import best_in_words, progress_bar
-from evolvent.execution.search import Search, search_name
-from evolvent.execution.workers.task import Order
-from evolvent.model.evaluator import Batch, Evaluator, TrialNote
+from evolvent.execution.search import Search
+from evolvent.model.evaluator import Evaluator, TrialNote
+from evolvent.model.levels import cost_of
+from evolvent.search.ladder import Ladder
+from evolvent.search.questions import Questions, Watcher
+from evolvent.search.request import Request
 from evolvent.search.results.report import Account, best_so_far
-from evolvent.statement.start import Start
-from evolvent.statement.statement import Statement
+from evolvent.statement.ordering import usable
 from evolvent.statement.stop import Stop
-
-Watcher = Callable[[Search], bool]
-
-
-@dataclass(frozen=True)
-class Request:
-    """What to solve, and how far.
-
-    A run that was cut short goes on with what is left of its stop, if the study has a file. With
-    `cumulative` the stop covers every earlier run of the same request, finished or not.
-    """
-
-    statement: Statement
-    method: Method
-    start: Start | None = None
-    stop: Stop = field(default_factory=Stop)
-    cumulative: bool = False
-
-    def __post_init__(self) -> None:
-        if self.stop.target is not None and self.statement.kind != "single":
-            raise ValueError("a target is for one goal; with several, give max_trials or tolerance")
-
-    def entry(self, kind: str, archive: Archive) -> RunEntry:
-        request = {
-            "statement": self.statement.arguments(),
-            "method": settings_of(self.method),
-            "start": self.start and list(self.start),
-            "parameters": region(archive.description),
-        }
-        return RunEntry(kind, request, cumulative=self.cumulative, first=len(archive.store))
 
 
 @dataclass(frozen=True)
@@ -88,14 +57,19 @@ def run_search(
 
     execution = execution.after_crashes(archive)
     call = Call(archive, entry)
-    questions = _Questions(call, request, left, watcher)
+    paid = (archive.store.x(run.first, run.first + run.trials) for run in earlier)
+    before = sum(cost_of(archive.model, x) for x in paid) if left.max_cost else 0
+    questions = Questions(call, request, Ladder(archive, request, left, before), watcher)
     search = questions.search
-    reused, guides = search.usable_trials, count_guides(archive.store, search.statement)
+    reused = search.usable_trials
+    if questions.is_coarse:
+        reused = int(usable(archive.model, archive.store, search.statement).sum())
+    guides = count_guides(archive.store, search.statement)
     if prepaid.failure:
         archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = TrialNote(prepaid.failure)
 
     def standing() -> tuple[int, str]:
-        return call.made, best_in_words(questions.search)
+        return call.made, "coarse, " * questions.is_coarse + best_in_words(questions.search)
 
     with call, progress_bar(left, standing, execution.progress) as update:
         try:
@@ -104,19 +78,19 @@ def run_search(
             if not questions.stopped:
                 drive = _drive_here if execution.in_place(archive) else _drive_workers
                 drive(call, questions, evaluator, execution, update)
+                while questions.climb():
+                    drive(call, questions, evaluator, execution, update)
             call.refuse_if_hopeless()
-            run, entry = questions.search.run, call.entry
+            reason, run, entry = questions.stop_reason, questions.for_answer().run, call.entry
             if (scale := run.scale) and np.isfinite([scale.best, scale.range]).all():
                 entry.outcome["scale"] = [scale.best, scale.range]
                 entry.outcome["revision"] = archive.history.present
-            entry.stop_reason = settled or (
-                "callback" if questions.stopped else run.stop_reason.name
-            )
+            entry.stop_reason = settled or reason
         except KeyboardInterrupt:
             if not execution.interruptible:
                 raise
             questions.resumed().search.begin(Stop(0), None)  # shows it what was salvaged
-    search = questions.search
+    search = questions.for_answer()
     model_time = archive.store.total_duration(call.first)
     account = Account(
         request.stop,
@@ -128,41 +102,13 @@ def run_search(
         call.last_failure,
         archive.store.failures(call.first),
         guides,
+        questions.ladder.cost(call.first),
+        questions.ladder.coarse_trials(call.first),
     )
     if (store := archive.for_answers(search.statement)) is archive.store:
         return search, account
     older = Search(archive.model, store, search.statement, search.method)
     return older, replace(account, stale=True, reused=older.usable_trials, guides=0)
-
-
-def open_search(archive: Archive, request: Request) -> Search:
-    """The last search goes on as if unbroken. Any other is built from the trials."""
-    statement, start = request.statement, request.start
-    method = request.method._resolved(archive.model, request.stop)
-    if isinstance(archive.search, Search) and archive.search.continues(statement, method, start):
-        return archive.search
-    archive.search = None  # so that two large searches are never in memory at once
-    stored = archive.stored_snapshot(search_name(archive.model, statement, method))
-    state, origin = (stored.state, start or stored.origin) if stored else (b"", start)
-    if method._local and start is None and (guide := best_guide(archive, statement)):
-        origin = guide
-    search = archive.search = Search(archive.model, archive.store, statement, method, state, origin)
-    return search
-
-
-def reissue(archive: Archive, search: Search) -> int:
-    """Has the run ask for the pending trials first, and returns their count."""
-    search.run.abandon_all()
-    archive.set_pending(to_be_run(archive.model, archive.store, archive.pending()))
-    current = archive.history.current
-    wanted = [
-        each.x
-        for each in archive.pending()
-        if runnable(search.space, [each.x])[0] and (not each.job or each.revision in current)
-    ]
-    for x in wanted:
-        search.run.start_at(x)
-    return len(wanted)
 
 
 def _enter(search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Watcher | None) -> bool:
@@ -175,71 +121,9 @@ def _enter(search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Watc
     return stopped
 
 
-class _Questions:
-    """A call's search, and the same as work for a pool: one point a task."""
-
-    def __init__(self, call: Call, request: Request, stop: Stop, watcher: Watcher | None) -> None:
-        self.watcher = watcher
-        self.stopped = False
-        self._call = call
-        self._archive = call.archive
-        self._request = request
-        self._stop = stop
-        self._seconds_before = 0.0
-        self._open()
-
-    def _open(self) -> None:
-        archive, start, left = self._archive, self._request.start, self._stop.less(self._call.made)
-        self.search = self._call.search = open_search(archive, self._request)
-        self.search.begin(left, start)
-        self._reissued = reissue(archive, self.search)
-        self.lead = Lead(archive, self.search, start) if left.max_trials != 0 else None
-        self._out: dict[int, tuple[float, ...]] = {}
-
-    def backdate(self, seconds: float) -> None:
-        self._seconds_before = seconds
-        self.search.run.backdate(seconds)
-
-    def resumed(self) -> "_Questions":
-        """With a new search, if trials have been taken back."""
-        if self._call.search is None:
-            self._open()
-            self.search.run.backdate(self._seconds_before + self._call.elapsed)
-        return self
-
-    def take(self) -> Order | None:
-        if self.lead is not None and not (self.stopped or self._reissued):
-            self.lead.queue_next(list(self._out.values()))
-        if self.stopped or (question := self.search.run.ask()) is None:
-            return None
-        number, x = question
-        self._reissued = max(self._reissued - 1, 0)
-        self._out[number] = tuple(x.tolist())
-        self._archive.store.put_pending(number, x, by_hand=False)
-        return Order(x[None], number)
-
-    def enter(self, order: Order, batch: Batch) -> None:
-        if batch.notes:
-            self._archive.notes[len(self._archive.store)] = batch.notes[0]
-        del self._out[order.number]
-        answer = batch.outputs[0], batch.durations[0], batch.failed[0]
-        if not self.search.run.tell(order.number, *answer):  # another reading has answered it
-            records = replace(Records.of(batch), numbers=np.array([order.number]))
-            self._archive.add(records, repeats=True)
-        if self.watcher and not self.stopped:
-            self.stopped = self.watcher(self.search)
-
-    def give_back(self, order: Order) -> None:
-        del self._out[order.number]
-        self.search.run.abandon(order.number)
-
-    def spare_trial(self) -> bool:
-        return not self.stopped and self.search.run.spare_trial()
-
-
 def _drive_here(
     call: Call,
-    questions: _Questions,
+    questions: Questions,
     evaluator: Evaluator,
     execution: Execution,
     update: Callable[[], None],
@@ -256,7 +140,7 @@ def _drive_here(
 
 def _drive_workers(
     call: Call,
-    questions: _Questions,
+    questions: Questions,
     evaluator: Evaluator,
     execution: Execution,
     update: Callable[[], None],

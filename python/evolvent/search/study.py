@@ -22,9 +22,9 @@ from evolvent.search import asking
 from evolvent.search.answers import find_design, find_front, sweep_limit
 from evolvent.search.asking import PendingTrial
 from evolvent.search.methods import as_method, from_settings
+from evolvent.search.request import Request
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.result import Result
-from evolvent.search.solving import Request
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, read_statement
 from evolvent.statement.stop import Stop
@@ -102,6 +102,7 @@ class BaseStudy:
         tolerance: float | None = None,
         target: float | None = None,
         max_time: float | None = None,
+        max_cost: float | None = None,
         equality_tolerance: float = EQUALITY_TOLERANCE,
         on_error: Literal["raise", "skip"] = "raise",
         callback: Callable[..., Any] | None = None,
@@ -132,6 +133,9 @@ class BaseStudy:
             when a feasible goal is this good, or after this many seconds: whichever comes first.
             With none of them, the budget is 200 trials a parameter. If the same call was cut short
             on the study's file, this one spends what that left.
+        max_cost
+            Stop before the new trials cost more than this, in the units of the model's Fidelity.
+            Without one, each trial costs 1.
         equality_tolerance
             For an equality that states no tolerance of its own, in the output's units.
         on_error
@@ -155,7 +159,7 @@ class BaseStudy:
         statement = read_statement(
             *stated, weights=weights, reference=reference, concessions=concessions
         )
-        stop = Stop(max_trials, tolerance, target, max_time)
+        stop = Stop(max_trials, tolerance, target, max_time, max_cost)
         request = Request(
             statement, as_method(method), read_start(self.model, x0), stop, cumulative
         )
@@ -175,6 +179,7 @@ class BaseStudy:
         max_trials: int | None = None,
         tolerance: float | None = None,
         max_time: float | None = None,
+        max_cost: float | None = None,
         equality_tolerance: float = EQUALITY_TOLERANCE,
         on_error: Literal["raise", "skip"] = "raise",
         callback: Callable[..., Any] | None = None,
@@ -197,7 +202,7 @@ class BaseStudy:
             With "auto", stop when the front has stopped moving by this share of the goals' ranges.
         """
         stated = self.model.outputs, minimize, maximize, subject_to, equality_tolerance
-        stop = Stop(max_trials, tolerance, max_time=max_time)
+        stop = Stop(max_trials, tolerance, max_time=max_time, max_cost=max_cost)
         start = read_start(self.model, x0)
         request = Request(read_statement(*stated), as_method(method), start, stop, cumulative)
         execution = Execution(on_error, workers, executor, progress)
@@ -216,6 +221,7 @@ class BaseStudy:
         max_trials: int | None = None,
         tolerance: float | None = None,
         max_time: float | None = None,
+        max_cost: float | None = None,
         equality_tolerance: float = EQUALITY_TOLERANCE,
         on_error: Literal["raise", "skip"] = "raise",
         progress: bool = True,
@@ -236,7 +242,7 @@ class BaseStudy:
         """
         stated = self.model.outputs, minimize, maximize, subject_to, equality_tolerance
         statement = read_statement(*stated, vary={str(limit): values})
-        stop = Stop(max_trials, tolerance, max_time=max_time)
+        stop = Stop(max_trials, tolerance, max_time=max_time, max_cost=max_cost)
         request = Request(
             statement, as_method(method), read_start(self.model, x0), stop, cumulative
         )

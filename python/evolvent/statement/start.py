@@ -7,7 +7,7 @@ import numpy as np
 
 from evolvent import _core
 from evolvent.model.model import Model
-from evolvent.model.parameters import Parameter, Real, bounded
+from evolvent.model.parameters import Fidelity, Parameter, Real, bounded
 from evolvent.statement.ordering import best_stored
 from evolvent.statement.statement import Statement
 from evolvent.support import checks
@@ -23,6 +23,10 @@ def read_start(model: Model, x0: Any) -> Start | None:
     if isinstance(x0, Mapping):
         if strange := [name for name in x0 if name not in names]:
             raise checks.unknown("parameter in x0", strange[0], names)
+        x0 = {
+            **{n: p.values[-1] for n, p in model.parameters.items() if isinstance(p, Fidelity)},
+            **x0,
+        }
         if missing := [name for name in names if name not in x0]:
             raise ValueError(f"x0 lacks a value for {missing[0]!r}")
         given = [x0[name] for name in names]

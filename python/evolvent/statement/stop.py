@@ -15,6 +15,7 @@ class Stop:
     tolerance: float | None = None
     target: float | None = None
     max_time: float | None = None
+    max_cost: float | None = None
 
     def __post_init__(self) -> None:
         for name, check in (
@@ -22,6 +23,7 @@ class Stop:
             ("tolerance", checks.positive),
             ("target", checks.number),
             ("max_time", checks.positive),
+            ("max_cost", checks.positive),
         ):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, check(name, getattr(self, name)))

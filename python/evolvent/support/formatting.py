@@ -107,6 +107,12 @@ def trials_in_words(new: int, reused: int, failed: int, guides: int, method: str
     return f"{new:,} new, {reused:,} reused{remarks} ({method})"
 
 
+def cost_in_words(cost: float, coarse: int, trials: int) -> list[str]:
+    return [f"{cost:.7g}, for {coarse:,} coarse and {trials - coarse:,} at full fidelity"] * (
+        coarse > 0
+    )
+
+
 def duration(seconds: float) -> str:
     for unit, size in (("h", 3600), ("min", 60), ("s", 1)):
         if seconds >= size:

@@ -12,6 +12,7 @@ from evolvent.model.parameters import (
     LARGEST_INTEGER,
     Integer,
     Parameter,
+    Real,
     labelled,
     renumbered,
     space_of,
@@ -43,6 +44,9 @@ def require_numbers(
             kind += f" of size up to {LARGEST_INTEGER:.2g}"
         found = "blank or NaN" if np.isnan(numbers[row]) else f"{numbers[row]:g}"
         raise ValueError(f"{where(int(row))}: {name} is {found}, and must be a {kind}")
+    if isinstance(parameter, Real) and parameter.step:  # as from np.arange
+        steps = space_of({name: parameter}).round(numbers[:, None])[:, 0]
+        return np.where(np.abs(steps - numbers) <= 1e-9 * parameter.step, steps, numbers)
     return renumbered(parameter, numbers)
 
 

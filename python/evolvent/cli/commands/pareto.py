@@ -12,6 +12,7 @@ def pareto(
     subject_to: options.SubjectTo = None,
     free: options.Free = None,
     max_trials: options.MaxTrials = None,
+    max_cost: options.MaxCost = None,
     more: options.More = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -46,7 +47,7 @@ def pareto(
         statement = session.statement.untraded()
         if len(statement.goals) < 2:
             raise ValueError("a front needs two goals or more, as in --minimize cost,deflection")
-        request = request_for(session, statement, max_trials, more)
+        request = request_for(session, statement, max_trials, more, max_cost)
         if session.problem.statement.kind != "front":  # so its method was meant for one design
             request = replace(request, method=for_many_designs(request.method))
         front = find_front(archive_of(session.study), request, session.execution)

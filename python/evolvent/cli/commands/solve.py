@@ -25,6 +25,7 @@ def solve(
         str | None, _trade("Goals in order: what each but the last gives up, as 0.1 or 5%.")
     ] = None,
     max_trials: options.MaxTrials = None,
+    max_cost: options.MaxCost = None,
     more: options.More = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -70,6 +71,6 @@ def solve(
     with running(
         problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy, runner=runner
     ) as session:
-        request = request_for(session, session.statement, max_trials, more)
+        request = request_for(session, session.statement, max_trials, more, max_cost)
         result = find_design(archive_of(session.study), request, session.execution)
     delivery.deliver(session, request, result)

@@ -17,6 +17,7 @@ def vary(
     subject_to: options.SubjectTo = None,
     free: options.Free = None,
     max_trials: options.MaxTrials = None,
+    max_cost: options.MaxCost = None,
     more: options.More = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -47,6 +48,6 @@ def vary(
     ) as session:
         stated = session.statement
         statement = read_statement(stated.outputs, **stated.arguments(), vary=varied)
-        request = request_for(session, statement, max_trials, more)
+        request = request_for(session, statement, max_trials, more, max_cost)
         designs = sweep_limit(archive_of(session.study), request, session.execution)
     delivery.deliver(session, request, designs)

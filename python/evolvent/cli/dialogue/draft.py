@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from evolvent.cli.problem.file import StatedProblem, problem_of
-from evolvent.model.parameters import Choice, Integer, Parameter
+from evolvent.model.parameters import Choice, Fidelity, Integer, Parameter
 from evolvent.search.study import archive_of
 from evolvent.statement.limits import Limit, parse_limit
 from evolvent.statement.statement import EQUALITY_TOLERANCE
@@ -162,9 +162,12 @@ def with_was(entry: Any, was: Any) -> Any:
 
 
 def _entry(parameter: Parameter) -> Any:
+    if isinstance(parameter, Fidelity):
+        return {"fidelity": list(parameter.values), "cost": list(parameter.cost)}
     if isinstance(parameter, Choice):
         return {"choice": list(parameter.values)}
     ends = {"low": parameter.low, "high": parameter.high}
     if isinstance(parameter, Integer):
         return {**ends, "integer": True}
-    return {**ends, "log": True} if parameter.log else list(ends.values())
+    more = {key: value for key in ("log", "step") if (value := getattr(parameter, key))}
+    return {**ends, **more} if more else list(ends.values())

@@ -229,7 +229,8 @@ class Guide:
         problem = self._bench.problem()
         stop = replace(problem.stop, tolerance=None, target=None, max_time=None)
         default = stop.or_default(dimension(problem.model)).max_trials
-        self._ask("How many new trials", running.budget, str(default))
+        offer = str(default) if default else f"cost {stop.max_cost:g}"
+        self._ask("How many new trials", running.budget, offer)
 
     def ask_vary(self) -> None:
         def checked(text: str) -> str:

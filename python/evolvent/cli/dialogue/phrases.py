@@ -10,7 +10,10 @@ from evolvent.cli.values import number
 from evolvent.formats.nested import NotToml, parse_toml
 from evolvent.support import checks
 
-RANGES = "0.1 to 2, 2 to 12 integer, 1e-6 to 1 log, choice steel oak, or one value to fix it"
+RANGES = (
+    "0.1 to 2, 2 to 12 integer, 1e-6 to 1 log, 1 to 5 step 0.1, choice steel oak, "
+    "fidelity 8 2 cost 0.1 1, or one value to fix it"
+)
 WAS = "A new parameter adds its value in older trials, as in 1 to 3 was 2; was none takes that out"
 
 _QUOTED = r""""(?:[^"]|"")*"|'[^']*+'|“[^”]*+”"""
@@ -133,6 +136,19 @@ def _read_values(text: str) -> Any:
     kind, rest = first_and_rest(text)
     if kind.lower() == "choice":
         return {"choice": [_label(word) for word in _numerals(rest)]}
+    if kind.lower() == "fidelity" and (parts := re.fullmatch(r"(?i)(.*)\bcosts?\b(.*)", rest)):
+        values, costs = (_numerals(part.strip(", ")) for part in parts.groups())
+        return {
+            "fidelity": list(map(_label, values)),
+            "cost": [_number("a cost", c) for c in costs],
+        }
+    if parts := re.fullmatch(r"(?i)(.*)\bstep\s+(\S+)(.*)", text):
+        entry, step = _read_values(parts[1].rstrip(", ") + parts[3]), _number("a step", parts[2])
+        if isinstance(entry, list | dict):
+            table = (
+                dict(zip(("low", "high"), entry, strict=True)) if isinstance(entry, list) else entry
+            )
+            return {**table, "step": step}
     words = _numerals(re.sub(r"[][()]|\.{2,}", " ", text.lower()))
     flags = {word: True for word in words if word in ("integer", "log")}
     try:
@@ -155,6 +171,12 @@ def range_in_words(entry: Any) -> str:
         return f"{range_in_words(with_was(entry, None))} was {label_in_words(entry['was'])}"
     if "choice" in entry:
         return "choice " + ", ".join(map(label_in_words, entry["choice"]))
+    if "fidelity" in entry:
+        values, costs = (", ".join(map(label_in_words, entry[key])) for key in ("fidelity", "cost"))
+        return f"fidelity {values} cost {costs}"
+    if "step" in entry:
+        rest = {key: value for key, value in entry.items() if key != "step"}
+        return f"{range_in_words(rest)} step {entry['step']!r}"
     ends = [entry.get("low", -math.inf), entry.get("high", math.inf)]
     return " ".join([range_in_words(ends), *filter(entry.get, ("integer", "log"))])
 

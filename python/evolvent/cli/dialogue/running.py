@@ -12,9 +12,9 @@ from evolvent.cli.values import varied_limit
 from evolvent.execution.call import Execution
 from evolvent.search.answers import find_design, find_front, sweep_limit
 from evolvent.search.methods import for_many_designs
+from evolvent.search.request import Request
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.result import Result
-from evolvent.search.solving import Request
 from evolvent.search.study import archive_of
 from evolvent.statement.restating import with_goals, without_limits_on, without_trades
 from evolvent.statement.statement import read_statement
@@ -30,8 +30,16 @@ def trial_count(text: str, least: int = 0) -> int:
 
 
 def budget(bench: Workbench, text: str) -> None:
-    """It holds for later runs too."""
-    bench.revise(bench.draft.setting("stop", {"max_trials": trial_count(text, least=1)}))
+    """A count of trials, or "cost 30". It holds for later runs too."""
+    word, rest = phrases.first_and_rest(text)
+    if word.lower() == "cost":
+        stop = {
+            "max_trials": None,
+            "max_cost": checks.positive("the cost", phrases.read_value(rest)),
+        }
+    else:
+        stop = {"max_trials": trial_count(text, least=1), "max_cost": None}
+    bench.revise(bench.draft.setting("stop", stop))
 
 
 def run(bench: Workbench, text: str = "") -> str:

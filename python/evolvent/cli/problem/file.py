@@ -13,10 +13,10 @@ from evolvent.formula.linear import Row, parse_linear
 from evolvent.model.errors import failures
 from evolvent.model.files import dependencies
 from evolvent.model.model import Model
-from evolvent.model.parameters import Choice, Integer, Parameter, Real, as_parameter
+from evolvent.model.parameters import Choice, Fidelity, Integer, Parameter, Real, as_parameter
 from evolvent.program.command import Command
 from evolvent.search.methods import as_method
-from evolvent.search.solving import Request
+from evolvent.search.request import Request
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement, read_statement
 from evolvent.statement.stop import Stop
@@ -173,15 +173,25 @@ def _parameter(name: str, given: Any) -> Parameter:
 
 def _described_parameter(table: dict[str, Any]) -> Parameter:
     was = table.get("was")
-    if "choice" in table:
-        if others := [key for key in table if key not in ("choice", "was")]:
-            raise ValueError(f"a choice takes no {others[0]!r}; leave one of the two out")
-        if not all(isinstance(each, str | int | float) for each in table["choice"]):
-            raise ValueError("a choice may list numbers, texts in quotes, true and false")
-        return Choice(table["choice"], was=was)
+    for kind, own in (("choice", ()), ("fidelity", ("cost",))):
+        if kind not in table:
+            continue
+        if others := [key for key in table if key not in (kind, "was", *own)]:
+            raise ValueError(f"a {kind} takes no {others[0]!r}; leave one of the two out")
+        if not all(isinstance(each, str | int | float) for each in table[kind]):
+            raise ValueError(f"a {kind} may list numbers, texts in quotes, true and false")
+        if kind == "choice":
+            return Choice(table[kind], was=was)
+        return Fidelity(table[kind], table.get("cost", ()), was=was)
+    if "cost" in table:
+        raise ValueError("a cost goes with a fidelity, as in {fidelity = [8, 2], cost = [0.1, 1]}")
     if not table.get("integer"):
         low, high = table.get("low", -math.inf), table.get("high", math.inf)
-        return Real(low, high, log=table.get("log", False), was=was)
+        return Real(low, high, log=table.get("log", False), was=was, step=table.get("step"))
+    if "step" in table:
+        raise ValueError(
+            "an integer takes no step; leave out integer, or list its values as a choice"
+        )
     if table.get("log"):
         raise ValueError("it cannot be both integer and log; list its values as a choice")
     if not {"low", "high"} <= table.keys():

@@ -71,7 +71,10 @@ PARAMETER: dict[str, tuple[type, ...]] = {
     "high": NUMBER,
     "log": (bool,),
     "integer": (bool,),
+    "step": NUMBER,
     "choice": (list,),
+    "fidelity": (list,),
+    "cost": (list,),
     "was": (*NUMBER, str, bool),
 }
 _TOP: dict[str, tuple[type, ...]] = {

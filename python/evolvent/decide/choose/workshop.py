@@ -14,8 +14,8 @@ from evolvent.execution.sweeping import try_all
 from evolvent.model.parameters import space_of
 from evolvent.search.answers import find_design, find_front
 from evolvent.search.methods.surrogate import Auto, TrustRegion
+from evolvent.search.request import Request
 from evolvent.search.results.designs import Front
-from evolvent.search.solving import Request
 from evolvent.search.study import BaseStudy, archive_of
 from evolvent.statement.limits import Limit, one_sided
 from evolvent.statement.ordering import stored_front
@@ -200,7 +200,9 @@ class Workshop:
         name = whole.goals[goal]
         single = Statement(whole.outputs, (name,), whole.maximized & {name}, (*whole.limits, *held))
         method = Auto() if len(self.study.trials) < FEW_TRIALS else TrustRegion(radius=radius)
-        request = Request(single, method, tuple(x.tolist()), Stop(steps, TOLERANCE))
+        request = Request(
+            single, method, tuple(x.tolist()), Stop(steps, TOLERANCE), uses_coarse_levels=False
+        )
         find_design(archive_of(self.study), request, self._execution, _callback(stopped))
 
 

@@ -1,4 +1,5 @@
-"""A *guide* is a trial of an older model, one that lacks a needed output, or one out of bounds.
+"""A *guide* is a trial of an older model, one of a coarser fidelity, one that lacks a needed
+output, or one out of bounds.
 
 The guides that promise most are made again. For one goal, steps on surrogates of all the trials
 follow, and then the method takes over. Each choice follows from the stored trials alone.
@@ -9,9 +10,12 @@ import numpy as np
 from evolvent import _core
 from evolvent.archive.contents import Contents
 from evolvent.archive.description import region
+from evolvent.archive.records import RunEntry
 from evolvent.execution.carry_over.outlook import Outlook
 from evolvent.execution.method import dimension
 from evolvent.execution.search import Search
+from evolvent.model.levels import level_of, levels_of
+from evolvent.model.model import Model
 from evolvent.model.outputs import have_failed
 from evolvent.statement.dominance import efficient
 from evolvent.statement.ordering import Places, usable
@@ -25,13 +29,18 @@ TRIALS_PER_GOAL = 16  # for a front
 MOST_GUIDES = 2000  # so that a choice among them takes no longer after a million trials
 
 
-def best_guide(contents: Contents, statement: Statement) -> Start | None:
+def best_guide(contents: Contents, model: Model, statement: Statement) -> Start | None:
     """Where a local method starts, if no trial of the present model has led it elsewhere."""
-    if not len(guides := _guides(contents, statement)):
+    if not len(guides := _guides(contents, model, statement)):
         return None
-    outlook = Outlook(contents, statement, _shortlist(contents, statement, guides))
+    outlook = Outlook(contents, model, statement, _shortlist(contents, statement, guides))
     design = None if outlook.has_new_trials else outlook.rerun([])
     return None if design is None else tuple(design.tolist())
+
+
+def first_place(contents: Contents, statement: Statement) -> int:
+    """That at which the first search began under this statement, in this box."""
+    return min((run.first for run in _runs(contents, statement)), default=len(contents.store))
 
 
 def count_guides(store: _core.Trials, statement: Statement) -> int:
@@ -49,12 +58,14 @@ class Lead:
     before each, and leaves to the method those for which it has no design.
     """
 
-    def __init__(self, contents: Contents, search: Search, start: Start | None) -> None:
+    def __init__(
+        self, contents: Contents, search: Search, start: Start | None, *, with_coarser: bool = False
+    ) -> None:
         statement, local = search.statement, search.method._local
         self._contents, self._statement, self._run = contents, statement, search.run
         self._steps = statement.kind == "single" and not local
-        self._end = 0
-        if not len(guides := _guides(contents, statement)):
+        self._model, self._end = search.model, 0
+        if not len(guides := _guides(contents, search.model, statement, with_coarser)):
             return
         allowed = TRIALS_PER_AXIS * (dimension(contents.model) + 1)
         if statement.kind in ("front", "limit sweep"):
@@ -87,22 +98,36 @@ class Lead:
         return True
 
     def _outlook(self, end: int) -> Outlook:
-        return Outlook(self._contents, self._statement, self._guides, end)
+        return Outlook(self._contents, self._model, self._statement, self._guides, end)
 
     def _beginning(self, guides: Places, **request: object) -> int:
         """The place from which these guides have led this statement, in this box."""
-        request["statement"] = self._statement.arguments()
-        request["parameters"] = region(self._contents.description)
-        same = (run for run in self._contents.runs if request.items() <= run.request.items())
-        firsts = (run.first for run in same if run.first > guides[-1])
-        return min(firsts, default=len(self._contents.store))
+        firsts = [run.first for run in _runs(self._contents, self._statement, **request)]
+        last, store = int(guides[-1]), self._contents.store
+        is_coarse = levels_of(self._model, store.x(last, last + 1))[0] != level_of(self._model)
+        if is_coarse and not request and min(firsts, default=len(store)) <= last:
+            return last + 1  # this very search has made it
+        return min((first for first in firsts if first > last), default=len(store))
 
 
-def _guides(contents: Contents, statement: Statement) -> Places:
-    store, model = contents.store, contents.model
+def _runs(contents: Contents, statement: Statement, **request: object) -> list[RunEntry]:
+    request["statement"] = statement.arguments()
+    request["parameters"] = region(contents.description)
+    return [run for run in contents.runs if request.items() <= run.request.items()]
+
+
+def _guides(
+    contents: Contents, model: Model, statement: Statement, with_coarser: bool = False
+) -> Places:
+    store = contents.store
     if len(store) == 0 or dimension(model) == 0:
         return np.empty(0, np.intp)
-    return np.flatnonzero(~usable(model, store, statement) & ~store.failed())
+    guides = np.flatnonzero(~usable(model, store, statement) & ~store.failed())
+    if not len(guides):
+        return guides
+    # A value of the fidelity that is no longer listed is an older model.
+    levels = levels_of(model, store.x()[guides])
+    return guides[np.isin(levels, [-1, level_of(model), level_of(model) - with_coarser])]
 
 
 def _shortlist(contents: Contents, statement: Statement, guides: Places) -> Places:

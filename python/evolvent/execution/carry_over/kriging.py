@@ -12,6 +12,8 @@ from evolvent.support.arrays import Floats
 Versions = NDArray[np.intp]
 
 PRESENT = 0
+# An output that falls to this share of its largest has a zero, where its logarithm is a spike.
+NEAR_ZERO = 1e-9
 
 # The evidence picks among these.
 LENGTHS = (1.0, 0.3, 3.0)  # of the box's diagonal
@@ -27,7 +29,7 @@ class Kriging:
 
     def __init__(self, points: Floats, versions: Versions, values: Floats) -> None:
         self._points, self._versions = points, versions
-        self._logarithmic = bool((values > 0).all())
+        self._logarithmic = bool(values.max() > 0 and values.min() > NEAR_ZERO * values.max())
         warped = self.warped(values)
         self._centre, self.spread = float(warped.mean()), float(warped.std()) or 1.0
         targets = (warped - self._centre) / self.spread

@@ -10,6 +10,7 @@ from evolvent import _core
 from evolvent.archive.contents import Contents
 from evolvent.execution.carry_over.box import Surroundings
 from evolvent.execution.carry_over.kriging import Kriging
+from evolvent.model.model import Model
 from evolvent.statement.ordering import Places, answers, usable
 from evolvent.statement.statement import Statement
 from evolvent.support.arrays import Floats, Mask
@@ -29,9 +30,14 @@ class Outlook:
     """
 
     def __init__(
-        self, contents: Contents, statement: Statement, guides: Places, end: int | None = None
+        self,
+        contents: Contents,
+        model: Model,
+        statement: Statement,
+        guides: Places,
+        end: int | None = None,
     ) -> None:
-        self._model, self._statement, store = contents.model, statement, contents.store
+        self._model, self._statement, store = model, statement, contents.store
         self._store, failed, x = store, store.failed(), store.x()
         counted = usable(self._model, store, statement)
         if end is not None:

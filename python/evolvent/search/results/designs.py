@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 from evolvent.archive.paths import AnyPath, export_path
 from evolvent.formats.export import save_table
 from evolvent.support.arrays import Floats
-from evolvent.support.formatting import aligned, duration, labelled_rows, trials_in_words
+from evolvent.support.formatting import (
+    aligned,
+    cost_in_words,
+    duration,
+    labelled_rows,
+    trials_in_words,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +40,8 @@ class Designs:
     stale: bool
     guides: int
     stderr: dict[str, Floats] = field(default_factory=dict, kw_only=True)
+    cost: float = field(default=0.0, kw_only=True)
+    coarse: int = field(default=0, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -71,6 +79,7 @@ class Designs:
             "trials": [
                 trials_in_words(self.nfev, self.reused, self.failed, self.guides, self.method)
             ],
+            "cost": cost_in_words(self.cost, self.coarse, self.nfev),
             "time": [f"model {duration(self.model_time)}, solver {duration(self.solver_time)}"],
         }
         return "\n".join([self.message, *aligned(columns), *labelled_rows(footer)])
@@ -95,7 +104,7 @@ class Front(Designs):
         Whether any design is feasible.
     limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
         As in a `Result`.
-    stale, guides
+    stale, guides, cost, coarse
         The same.
     stderr
         For a noisy model, whose outputs are means, their standard errors. Else it is empty.
@@ -136,7 +145,7 @@ class LimitSweep(Designs):
         Whether any design is feasible.
     limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
         As in a `Result`.
-    stale, guides
+    stale, guides, cost, coarse
         The same.
     stderr
         For a noisy model, whose outputs are means, their standard errors. Else it is empty.

@@ -95,6 +95,8 @@ def _designs(
         "stale": account.stale,
         "stop_reason": account.stop_reason,
         "nfev": account.made,
+        "cost": account.cost,
+        "coarse": account.coarse,
         "reused": account.reused,
         "failed": account.failed,
         "model_time": account.model_time,

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.execution.search import Search
+from evolvent.model.levels import fidelity_of, level_of, levels_of
 from evolvent.model.outputs import have_failed
+from evolvent.search.results.margins import Margins
 from evolvent.search.results.result import Result
 from evolvent.statement.means import measured, readings, unassured
 from evolvent.statement.ordering import by_priority, stored_front
@@ -35,6 +37,8 @@ class Account:
     last_failure: str
     failed: int
     guides: int
+    cost: float
+    coarse: int
     stale: bool = False
     """Whether the answer has to come from the trials of an older model."""
 
@@ -90,10 +94,12 @@ def report(search: Search, account: Account) -> Result:
         reused=account.reused,
         guides=account.guides,
         failed=account.failed,
+        cost=account.cost,
+        coarse=account.coarse,
         model_time=account.model_time,
         solver_time=account.solver_time,
     )
-    result.update(_trade(search, result.outputs))
+    result.update(_trade(search, result.outputs), **_margins(search, place, result))
     finding = _finding(search, result) if result.feasible else no_design(search, account)
     result["message"] = message(finding, search, account)
     return result
@@ -119,6 +125,21 @@ def _trade(search: Search, outputs: dict[str, float]) -> dict[str, Any]:
     }
 
 
+def _margins(search: Search, place: int | None, result: Result) -> dict[str, Any]:
+    statement = search.statement
+    if place is None or not (result.feasible and statement.limits and statement.kind == "single"):
+        return {"prices": {}, "near_miss": None}
+    active = [each for each in statement.limits if each.text in result.active_limits]
+    with np.errstate(all="ignore"):  # outputs near the largest float just tell nothing
+        margins = Margins(search, place)
+        prices, missed = margins.prices(active) if active else {}, margins.near_miss()
+    near_miss = None
+    if missed is not None:
+        near_miss = _design(search, *search.trial(missed[0]))
+        near_miss.update(number=int(search.store.numbers()[missed[0]]), misses=missed[1])
+    return {"prices": prices, "near_miss": near_miss}
+
+
 def _optima(search: Search) -> list[Result]:
     places = search.run.optima
     if search.store.noisy:  # the ends of descents are lucky readings
@@ -136,6 +157,7 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
     distances[
         search.store.failed()
         | search.store.stale()
+        | (levels_of(search.model, search.store.x()) != level_of(search.model))
         | have_failed(outputs[:, search.statement.needs])
     ] = np.inf
     count = min(4 * search.space.dimension, int(np.isfinite(distances).sum()) - 1)
@@ -182,7 +204,8 @@ def no_design(search: Search, account: Account) -> str:
         if len(search.store) and lacking.any():
             name = search.model.outputs[search.statement.needs[lacking.argmax()]]
             return f"No trial has the output {name} yet."
-        return "There is no trial yet."
+        coarse = fidelity_of(search.model) and len(search.store)
+        return "There is no trial at full fidelity yet." if coarse else "There is no trial yet."
     return f"Every trial failed; the last: {headline(account.last_failure).rstrip('.')}."
 
 
@@ -201,6 +224,8 @@ def _ending(search: Search, account: Account) -> str:
         case "max_trials":
             missed = "" if stop.target is None else f", short of the target {stop.target:g}"
             return f"Stopped at the budget of {counted(stop.max_trials or 0, 'trial')}{missed}."
+        case "max_cost":
+            return f"Stopped at the budget of {stop.max_cost:g} in cost."
         case "tolerance":
             return "Stopped on reaching the tolerance."
         case "target":

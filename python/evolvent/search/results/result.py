@@ -8,6 +8,7 @@ from evolvent.support.formatting import (
     WIDTH,
     assignments,
     broken_in_words,
+    cost_in_words,
     duration,
     headed,
     labelled_rows,
@@ -46,13 +47,19 @@ class Result(_Fields):
     message
         What was found, and why the search stopped.
     stop_reason
-        "max_trials", "tolerance", "target", "max_time" or "callback"; "exhausted" if no point is
-        left to try; "diverged" if a local method has run off along an open side. The command adds
-        "interrupted".
+        "max_trials", "tolerance", "target", "max_time", "max_cost" or "callback"; "exhausted" if no
+        point is left to try; "diverged" if a local method has run off along an open side. The
+        command adds "interrupted".
     goal, limits, method
         The goal's name, the limits' texts, and the method's name.
     active_limits
         Those that a move by 0.5% of the box could break, judged from the trials nearby.
+    prices
+        For each active limit of a single goal, what the goal would gain if it were 1% looser.
+        It is an estimate from the trials nearby, and NaN if they cannot tell or the limit is 0.
+    near_miss
+        A design that misses limits by at most 1% and is far better, or None. It has `x`, `fun`,
+        `parameters`, `outputs`, its trial's `number`, and in `misses` the share for each limit.
     broken_limits, maxcv
         Those that the design breaks, and the largest excess. For a noisy model they are all that
         its means are not known to meet.
@@ -61,6 +68,8 @@ class Result(_Fields):
         `outputs`. MGAGS lists none.
     nfev, nit
         The count of new trials.
+    cost, coarse
+        Their cost in the units of the model's Fidelity, and how many were below full fidelity.
     reused, failed
         The counts of stored trials that the call started from, and of new ones that failed.
     guides
@@ -93,6 +102,8 @@ class Result(_Fields):
             "outputs": measured_outputs(self.outputs, self.stderr),
             "readings": [f"{self.readings:,} at this design"] * self.noisy,
             "limits": limits or ["none active"] * bool(self.limits and self.feasible),
+            "prices": self._prices(),
+            "near miss": self._near_miss(),
             "conceded": wrapped(self.get("conceded", ())),
             "scale": [
                 f"{goal} from {each['best']:.7g}, over a range of {each['range']:.7g}"
@@ -102,11 +113,33 @@ class Result(_Fields):
             "trials": [
                 trials_in_words(self.nfev, self.reused, self.failed, self.guides, self.method)
             ],
+            "cost": cost_in_words(self.get("cost", 0), self.get("coarse", 0), self.nfev),
             "time": [f"model {duration(self.model_time)}, solver {duration(self.solver_time)}"],
         }
         return "\n".join([self.message, *labelled_rows(rows)])
 
     __str__ = __repr__
+
+    def _prices(self) -> list[str]:
+        return [
+            f"{limit}: 1% looser would gain about {gain:.2g}{self._in_percent(gain)}"
+            for limit, gain in self.get("prices", {}).items()
+            if gain > 0
+        ]
+
+    def _near_miss(self) -> list[str]:
+        if not (other := self.get("near_miss")):
+            return []
+        gain = abs(other.fun - self.fun)
+        misses = (f"{limit} by {100 * share:.2g}%" for limit, share in other.misses.items())
+        return [
+            f"trial {other.number} has {self.goal} = {other.fun:.7g}, "
+            f"better by {gain:.3g}{self._in_percent(gain)}",
+            *headed("but misses ", misses),
+        ]
+
+    def _in_percent(self, gain: float) -> str:
+        return f" ({100 * gain / abs(self.fun):.2g}%)" if 0 < gain < abs(self.fun) else ""
 
     def _runners_up(self) -> list[str]:
         """A line for each of the next best local optima, with the parameters that fit on it."""

@@ -9,6 +9,7 @@ import numpy as np
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange.document import outline_of
 from evolvent.model.evaluator import storable
+from evolvent.model.levels import fidelity_of, is_coarse
 from evolvent.model.parameters import space_of
 from evolvent.statement.means import judged, measured, readings, unassured
 from evolvent.statement.ordering import best_stored, stored_front
@@ -28,20 +29,27 @@ from evolvent.support.formatting import (
 
 RUNS_SHOWN = 10
 FAILURES_SHOWN = 3
-_ENDINGS = {"": "not finished", "max_trials": "finished", "exhausted": "no point left"}
+_ENDINGS = {
+    "": "not finished",
+    "max_trials": "finished",
+    "max_cost": "finished",
+    "exhausted": "no point left",
+}
 
 
 def summary(archive: Archive) -> dict[str, Any]:
     trials = archive.since(0)
     request = archive.last_request()
     statement = read_statement(archive.model.outputs, **request["statement"]) if request else None
+    coarse = is_coarse(archive.model, trials.x)
     return {
         **outline_of(archive),
         "noisy": archive.model.noisy,
         "trials": len(trials),
         "failed": int(trials.failed.sum()),
         "stale": int(trials.stale.sum()),
-        "outside": int((~space_of(archive.model.parameters).contains(trials.x)).sum()),
+        "outside": int((~space_of(archive.model.parameters).contains(trials.x) & ~coarse).sum()),
+        **({"coarse": int(coarse.sum())} if fidelity_of(archive.model) else {}),
         "model_time": float(np.nansum(trials.durations)),
         "last_failures": [
             {
@@ -103,6 +111,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     counts = {
         "failed": facts["failed"],
         "stale": facts["stale"],
+        "coarse": facts.get("coarse"),
         "outside the bounds": facts["outside"],
         "pending": len(facts["pending"]),
         "of them with jobs": sum("job" in each for each in facts["pending"]),
@@ -157,7 +166,8 @@ def _range(parameter: dict[str, Any]) -> str:
     if low is not None and low == high:
         return f"{name} = {low:.7g}"
     ends = ("-inf" if low is None else f"{low:.7g}", "inf" if high is None else f"{high:.7g}")
-    return f"{name} from {ends[0]} to {ends[1]}"
+    steps = f" in steps of {parameter['step']:.7g}" if "step" in parameter else ""
+    return f"{name} from {ends[0]} to {ends[1]}{steps}"
 
 
 def _run(run: dict[str, Any]) -> list[str]:

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox, TransformedBbox
 
+from evolvent.model.levels import fidelity_of
 from evolvent.support.arrays import Floats
 from evolvent.views.plots.scene import Scene, Status
 from evolvent.views.style import BLUE, GREY, INK, MARK_SIZE, ORANGE, SILVER, VERMILION, in_words
@@ -92,5 +93,6 @@ def _clip_loosely(ax: Axes, marks: Artist) -> None:
 def _words(scene: Scene, status: Status) -> str:
     if status is Status.FEASIBLE and not scene.limits:
         return "trials"
-    longer = {Status.OUTSIDE: "outside the bounds", Status.LACKING: "lacking an output"}
+    outside = "coarse, or outside the bounds" if fidelity_of(scene.model) else "outside the bounds"
+    longer = {Status.OUTSIDE: outside, Status.LACKING: "lacking an output"}
     return longer.get(status, status.name.lower())

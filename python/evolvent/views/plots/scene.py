@@ -31,7 +31,7 @@ class Status(IntEnum):
     FEASIBLE = 0
     INFEASIBLE = 1
     FAILED = 2
-    OUTSIDE = 3  # of today's bounds, which may be narrower than those that it was made under
+    OUTSIDE = 3  # of today's bounds, which may have been wider, or below full fidelity
     STALE = 4
     LACKING = 5  # an output that the statement needs
 

@@ -1,0 +1,40 @@
+"""What one call is asked to solve."""
+
+from dataclasses import dataclass, field
+
+from evolvent.archive.archive import Archive
+from evolvent.archive.description import region
+from evolvent.archive.records import RunEntry
+from evolvent.execution.method import Method, settings_of
+from evolvent.statement.start import Start
+from evolvent.statement.statement import Statement
+from evolvent.statement.stop import Stop
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to solve, and how far.
+
+    A run that was cut short goes on with what is left of its stop, if the study has a file. With
+    `cumulative` the stop covers every earlier run of the same request, finished or not.
+    """
+
+    statement: Statement
+    method: Method
+    start: Start | None = None
+    stop: Stop = field(default_factory=Stop)
+    cumulative: bool = False
+    uses_coarse_levels: bool = True
+
+    def __post_init__(self) -> None:
+        if self.stop.target is not None and self.statement.kind != "single":
+            raise ValueError("a target is for one goal; with several, give max_trials or tolerance")
+
+    def entry(self, kind: str, archive: Archive) -> RunEntry:
+        request = {
+            "statement": self.statement.arguments(),
+            "method": settings_of(self.method),
+            "start": self.start and list(self.start),
+            "parameters": region(archive.description),
+        }
+        return RunEntry(kind, request, cumulative=self.cumulative, first=len(archive.store))
