@@ -50,7 +50,7 @@ def written(command, tmp_path, monkeypatch):
 
 def trial(design, problem="bracket.toml"):
     study = ev.Study(read_problem(Path(problem)).model)
-    study.solve("mass", x0=design, max_trials=1)
+    study.sweep(table=[design])
     assert study.trials.x[0].tolist() == list(design.values())
     return study.trials
 
@@ -118,7 +118,11 @@ def test_a_missing_solver_is_named(command):
 def test_a_missing_gmsh_is_named(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "gmsh", None)
     assert "-m pip install gmsh" in command("example", "bracket").err
-    edit("bracket.toml", '"bracket_mesh.py"]', '"-S", "-E", "bracket_mesh.py"]')
+    edit(
+        "bracket.toml",
+        '["bracket_mesh.py"]',
+        f"['{sys.executable}', '-S', '-E', 'bracket_mesh.py']",
+    )
     command("solve", "bracket.toml", "--max-trials", 1)
     assert "-m pip install gmsh" in ev.Study(path="bracket.study").trials.reasons[0]
 

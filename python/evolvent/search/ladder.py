@@ -26,7 +26,7 @@ from evolvent.statement.stop import Stop
 
 # These count true trials, or their cost, for each free parameter and one more. Each coarse level
 # gets so much at first. More finds its own optimum sooner, but is lost where it misleads: in
-# benchmarks/fidelity.py 1.2 gains 0.02 over 0.7 where it helps, and loses 0.12 where it does not.
+# the race of docs/performance.md, 0.7 gained nothing on 0.5 where it helps, and lost 0.06 elsewhere.
 OPENING = 0.6
 # While it agrees with the next level, it gets as much again after each round of true trials.
 ROUND = 6

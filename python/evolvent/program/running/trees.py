@@ -1,7 +1,9 @@
 """Finds and ends all the processes that one process has started."""
 
+import math
 import os
 import sys
+import threading
 import time
 import uuid
 from collections.abc import Callable, Collection, Iterable
@@ -13,13 +15,14 @@ import psutil
 # Seconds from SIGTERM to SIGKILL when a run is stopped: time to write a restart file.
 GRACE = 10.0
 _NAP = 0.02
+_MARK = "EVOLVENT_TREE_"
 # A process may start another between the search for it and its death.
 _MOST_KILLS = 5
 
 
 def new_mark() -> str:
     """The name of an environment variable that only one tree has."""
-    return f"EVOLVENT_TREE_{uuid.uuid4().hex}"
+    return _MARK + uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
@@ -33,16 +36,42 @@ class ProcessTree:
     root: int = 0
 
 
+@dataclass(frozen=True)
+class _Seen:
+    process: psutil.Process
+    parent: int
+    session: int
+    marks: frozenset[str]
+
+
+class _Census:
+    """A hundred trees may end at once, so threads share any count that began after they asked."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._began = -math.inf
+        self._seen: list[_Seen] = []
+
+    def take(self) -> list[_Seen]:
+        asked = time.monotonic()
+        with self._lock:
+            if self._began <= asked:
+                began = time.monotonic()
+                self._seen, self._began = list(filter(None, map(_look_at, psutil.pids()))), began
+            return self._seen
+
+
+_census = _Census()
+
+
 def members(trees: Collection[ProcessTree]) -> list[psutil.Process]:
-    """Those that live, parents before their children, and never the caller."""
+    """Those that live, and never the caller."""
     roots, marks = {tree.root for tree in trees} - {0}, {tree.mark for tree in trees}
     found, children = list[psutil.Process](), dict[int, list[psutil.Process]]()
-    for number in psutil.pids() if trees else ():
-        with suppress(psutil.Error, OSError):
-            process = psutil.Process(number)
-            children.setdefault(process.ppid(), []).append(process)
-            if {number, _session(number)} & roots or marks & process.environ().keys():
-                found.append(process)
+    for each in _census.take() if trees else ():
+        children.setdefault(each.parent, []).append(each.process)
+        if {each.process.pid, each.session} & roots or marks & each.marks:
+            found.append(each.process)
     for process in found:  # which grows meanwhile
         found += children.pop(process.pid, [])
     return [each for each in dict.fromkeys(found) if each.pid != os.getpid() and is_alive(each)]
@@ -81,5 +110,15 @@ def kill(trees: Collection[ProcessTree], known: Collection[psutil.Process] = ())
         wait_for(left, _NAP)
 
 
-def _session(number: int) -> int:
-    return 0 if sys.platform == "win32" else os.getsid(number)
+def _look_at(number: int) -> _Seen | None:
+    with suppress(psutil.Error, OSError):
+        process, marks = psutil.Process(number), frozenset[str]()
+        with suppress(psutil.Error, OSError):  # that of another user is not to be read
+            marks = frozenset(name for name in process.environ() if name.startswith(_MARK))
+        session = 0 if sys.platform == "win32" else os.getsid(number)
+        return _Seen(process, process.ppid(), session, marks)
+    return None
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=lambda: _Census.__init__(_census))
