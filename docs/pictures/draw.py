@@ -1,7 +1,6 @@
 """Draws the manual's charts: python3 run.py dev python docs/pictures/draw.py"""
 
 import io
-import os
 import runpy
 import shutil
 import sys
@@ -34,14 +33,13 @@ def shrink(picture: io.BytesIO | str, name: str) -> None:
 
 
 def bracket() -> None:
-    """It needs gmsh and ccx, and takes a minute or two."""
-    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    """It needs gmsh and ccx, and takes a few minutes."""
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for path in filter(Path.is_file, EXAMPLES.glob("bracket*")):
             shutil.copy(path, folder)
         problem = read_problem(Path("bracket.toml"))
         study = ev.Study(problem.model)
-        best = study.solve(**problem.statement.arguments(), max_trials=problem.stop.max_trials)
+        best = study.solve(**problem.statement.arguments(), max_cost=problem.stop.max_cost)
         print(best)
         kept = Path(study.trials.folders[(study.trials.x == best.x).all(axis=1).argmax()])
         save(runpy.run_path("bracket_picture.py")["stress_figure"](kept).axes[0], "bracket.png")

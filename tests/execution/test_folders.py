@@ -67,6 +67,18 @@ def test_keep_best_keeps_the_front(sim):
     assert 2 < len(front.numbers) < 14
 
 
+def test_keep_best_keeps_a_compromise_and_the_best_of_wider_bounds(sim):
+    study = sim.study(TWO_GOALS, outputs=["f", "g"], keep="best")
+    best = study.solve(minimize=["f", "g"], weights=[1, 3], max_trials=14)
+    number = study.trials.numbers[(study.trials.x == best.x).all(axis=1)][0]
+    assert number in (kept := linked(study))
+    model = ev.Command(
+        ["./sim.sh", "{{a}}"], {"a": (0.9, 1)}, ["f", "g"], folder="p.trials", keep="best"
+    )
+    (narrow := ev.Study(model, "p.study")).solve(minimize="g", max_trials=2)
+    assert linked(narrow) >= kept
+
+
 def test_what_was_kept_for_good_stays(sim):
     sim.study(keep=True).solve(max_trials=3)
     (study := sim.study(keep="best")).solve(max_trials=3)

@@ -307,6 +307,14 @@ def test_other_calls_neither_repeat_nor_drop_a_job(sim):
     assert len(sim.noted("start")) == len(study.trials) == 3
 
 
+def test_a_job_whose_folders_are_removed_runs_again(sim):
+    study = sim.study(
+        "[ -e $HERE/once ] || { touch $HERE/once; rm -r $HERE/p.trials; }", runner="detached"
+    )
+    with pytest.warns(UserWarning, match="its folder was removed"):
+        assert study.solve(max_trials=1).success
+
+
 def test_a_stored_job_of_format_1_is_collected(sim):
     shutil.copytree(Path(__file__).with_name("fixtures") / "format_1", ".", dirs_exist_ok=True)
     study = ev.Study(ev.Command(["echo", "{{a}}"], {"a": (0, 1)}, folder="p.trials"), "p.study")

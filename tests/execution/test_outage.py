@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import evolvent as ev
 from evolvent.execution import outage
 from evolvent.execution.outage import FIRST_STREAK
 from support import posix_only
@@ -90,6 +91,25 @@ def test_the_check_keeps_within_the_budget(sim):
     assert len(sim.noted("start")) == 9
     with pytest.raises(ValueError, match="6 failed trials went back"):
         study.solve(max_trials=9)
+
+
+def levelled(body):
+    mesh = ev.Fidelity([8, 2], cost=[0.1, 1])
+    script = f"echo start $2 >> ../../log; {body}; echo $1"
+    command = ["sh", "-c", script, "sh", "{{a}}", "{{mesh}}"]
+    return ev.Study(ev.Command(command, {"a": (0, 1), "mesh": mesh}, folder="p.trials"))
+
+
+@pytest.mark.usefixtures("sim")
+def test_a_coarse_design_can_show_an_outage_and_a_level_that_only_fails_is_left():
+    study = levelled("[ $(grep -c start ../../log) -gt 12 ] && exit 1")
+    with pytest.raises(ValueError, match="out of order"):
+        study.solve(max_cost=30)
+    assert not study.trials.failed.any()
+    best = levelled("[ $2 = 8 ] && exit 1").solve(max_cost=6)
+    assert (best.success, best.coarse) == (True, 10)
+    with pytest.raises(ValueError, match="failed before any success"):
+        levelled("[ $2 = 2 ] && exit 1").solve(max_cost=30)
 
 
 def test_with_no_most_failures_nothing_is_checked(sim):

@@ -99,6 +99,7 @@ def test_a_script_of_any_step_belongs_to_the_model():
         ("echo ' it did not converge.'", "did not converge", "printed 'it did not converge.'"),
         ("echo '*ERROR in x' >&2", ["diverged", "*ERROR"], "printed '*ERROR in x'"),
         ("echo 'failed (code 3)'", "failed (code 3)", "printed 'failed (code 3)'"),
+        ("echo 1.0E+03; echo '[ERROR] x'", "[ERROR]", "printed '[ERROR] x'"),
         ("echo bad; exit 9", "bad", "exited with status 9 and printed 'bad'"),
         ("echo 12 errors", r"^[1-9]\d* errors", "printed '12 errors'"),
         ("echo DIVERGED", re.compile("diverged", re.I), "printed 'DIVERGED'"),

@@ -45,7 +45,7 @@ def test_a_helpful_level_gains_much_and_the_answer_is_a_true_trial():
 
 
 def test_only_a_level_that_agrees_gets_more():
-    assert ev.Study(model()).solve(max_cost=80).coarse == 90
+    assert ev.Study(model()).solve(max_cost=80).coarse == 120
     best = ev.Study(model(misleading)).solve(max_cost=80)
     assert (best.coarse, best.fun < 0.15) == (30, True)
 
@@ -72,8 +72,8 @@ def test_with_no_true_trial_there_is_no_answer():
 
 
 def test_the_sequence_does_not_depend_on_how_the_budget_is_split(tmp_path):
-    (whole := ev.Study(model())).solve(max_trials=160)
-    for budget in (66, 3, 17, 74):
+    (whole := ev.Study(model())).solve(max_trials=270)
+    for budget in (60, 60, 3, 17, 130):
         ev.Study(model(), tmp_path / "s.study").solve(max_trials=budget)
     assert_array_equal(ev.Study(path=tmp_path / "s.study").trials.x, whole.trials.x)
 
@@ -131,6 +131,12 @@ def test_ask_and_tell_climb_the_same_rungs():
         study.tell(trial, model()._function(trial.x))
     (whole := ev.Study(model())).solve(max_trials=70)
     assert_array_equal(study.trials.x, whole.trials.x[:45])
+
+
+def test_a_tolerance_is_reached_about_as_soon_as_without_a_fidelity():
+    alone = ev.minimize(truth, [(0, 1)] * N, method="nelder-mead", tolerance=1e-3)
+    best = ev.Study(model()).solve(method="nelder-mead", tolerance=1e-3, max_trials=9999)
+    assert (best.stop_reason, best.cost < 1.2 * alone.nfev) == ("tolerance", True)
 
 
 def test_a_fixed_mesh_may_become_a_fidelity(tmp_path):

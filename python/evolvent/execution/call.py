@@ -77,11 +77,8 @@ class Call:
         self.search: Search | None = None
         self._guards = ExitStack()
         self._began = perf_counter()
-        self._saved = self._in_snapshot = self._judged = self.first
+        self._saved = self._in_snapshot = self.first
         self._saved_at = self._snapshot_due = -math.inf
-        self._patience = archive.model._max_failures
-        if self._patience is not None and self._any_success(0):
-            self._patience = None
 
     @property
     def made(self) -> int:
@@ -102,15 +99,20 @@ class Call:
 
     @property
     def hopeless(self) -> bool:
-        if self._patience is not None and self._any_success(self._judged):
-            self._patience = None
-        self._judged = len(self.archive.store)
-        return self._patience is not None and self.made >= self._patience
+        """Whether only failures have come, in the box and at the level of the search in hand."""
+        store, most = self.archive.store, self.archive.model._max_failures
+        if most is None or store.failures(self.first) < most:
+            return False
+        counts = ~store.stale()
+        if self.search is not None:
+            counts &= self.search.space.contains(store.x())
+        return bool(counts[self.first :].sum() >= most and store.failed()[counts].all())
 
     def refuse_if_hopeless(self) -> None:
         if self.hopeless:
             raise CannotRun(
-                f"{self.made} trials failed before any success, so the run stopped. Mend the cause "
+                f"{self.archive.store.failures(self.first)} trials failed before any success, so "
+                "the run stopped. Mend the cause "
                 "and put them back with `evolvent retry` or study.retry(), or raise max_failures. "
                 f"The last: {in_one_sentence(self.last_failure)}"
             )
@@ -134,7 +136,7 @@ class Call:
         take_back(self.archive, gone)
         self.entry, self.search = self.archive.runs[-1], None
         self.first = self.entry.first
-        self._saved = self._in_snapshot = self._judged = len(self.archive.store)
+        self._saved = self._in_snapshot = len(self.archive.store)
 
     def __enter__(self) -> Self:
         self._guards.enter_context(signals_as_ctrl_c())
@@ -166,10 +168,6 @@ class Call:
         else:
             self.archive.save()
         self._saved, self._saved_at = len(self.archive.store), perf_counter()
-
-    def _any_success(self, first: int) -> bool:
-        store = self.archive.store
-        return not (store.failed(first) | store.stale(first)).all()
 
 
 def earlier_runs(archive: Archive, entry: RunEntry) -> list[RunEntry]:

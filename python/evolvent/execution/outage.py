@@ -14,6 +14,7 @@ from evolvent.execution.call import Call
 from evolvent.execution.workers.task import Order
 from evolvent.model.errors import CannotRun
 from evolvent.model.evaluator import SLICE, TrialNote
+from evolvent.model.levels import at_level, costs, level_of
 from evolvent.model.parameters import space_of
 from evolvent.program.command import Command
 from evolvent.support.arrays import Floats
@@ -91,10 +92,14 @@ class OutageWatch:
         """The latest good design, as a pending trial. None if there is none, or no budget."""
         self._due, store = False, self._archive.store
         model = (self._call.search or self._archive).model  # at the level of fidelity in hand
-        inside = runnable(space_of(model.parameters), store.x())
-        good = np.flatnonzero(inside & ~store.failed() & ~store.stale())
-        # One that has come from elsewhere may never have run with this program.
-        good = good[np.argsort(np.isfinite(store.durations()[good]), kind="stable")]
+        x, seconds, levels = store.x(), store.durations(), range(len(costs(model)))
+        inside = [runnable(space_of(at_level(model, n).parameters), x) for n in levels]
+        good = np.flatnonzero(np.any(inside, axis=0) & ~store.failed() & ~store.stale())
+        # One from elsewhere may never have run with this program, and a slow one may time out now.
+        assert self._model is not None
+        is_sure = seconds <= (self._model._invocation.timeout or math.inf) / 2
+        merits = inside[level_of(model)][good], is_sure[good], np.isfinite(seconds[good])
+        good = good[np.lexsort(merits)]
         if not len(good):
             return None
         if not spare_trial():

@@ -4,7 +4,7 @@ import math
 import zlib
 from collections import defaultdict, deque
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -48,9 +48,10 @@ class Sweep:
     failed: int
     left: int
     stop_reason: str
+    _points: int = field(default=0, kw_only=True)  # `nfev` may count a check for an outage
 
     def __repr__(self) -> str:
-        points = counted(self.nfev + self.reused + self.left, "point")
+        points = counted(self._points or self.nfev + self.reused + self.left, "point")
         failed = f", {self.failed:,} failed" * bool(self.failed)
         left = f" {self.left:,} are left; sweep again to go on." * bool(self.left)
         return f"A sweep of {points}: {self.nfev:,} new, {self.reused:,} reused{failed}.{left}"
@@ -118,6 +119,7 @@ def try_all(
         reused=reused,
         failed=int(archive.store.failed()[places[places >= 0]].sum()),
         left=left,
+        _points=len(distinct),
         stop_reason=call.entry.stop_reason or "interrupted",
     )
 

@@ -25,17 +25,21 @@ from evolvent.statement.start import Start
 from evolvent.statement.stop import Stop
 
 # These count true trials, or their cost, for each free parameter and one more. Each coarse level
-# gets so much at first. More finds its own optimum sooner, but is lost where it misleads: in
-# the race of docs/performance.md, 0.7 gained nothing on 0.5 where it helps, and lost 0.06 elsewhere.
+# gets so much at first. In the race of docs/performance.md, 0.7 scored no better than 0.5 where the
+# level helps, and 0.06 less where it misleads.
 OPENING = 0.6
-# While it agrees with the next level, it gets as much again after each round of true trials.
+# A level that is not much cheaper has then hardly begun. If it agrees with the next, it gets enough
+# trials to find an optimum, as far as that costs no more than this.
+USEFUL_TRIALS, MOST_OPENING = 6, 2.0
+# While it agrees with the next level, its allowance doubles at so many true trials, and whenever
+# their count has doubled. No oftener, since the search at the truth is then rebuilt.
 ROUND = 6
 # A descent from its answer lasts so long. That scores 0.69, and the method alone from there 0.56.
 DESCENT = 2
 
 # However cheap a level is, choosing its trials takes time too.
 LEAST_COST = 0.02
-# Until there is a true trial, the coarse levels get no more of a call's budget than this.
+# The coarse levels never get more of a call's budget, so that the rest can confirm the answer.
 MOST_SHARE = 0.5
 _ROUNDING = 1e-9
 
@@ -122,20 +126,30 @@ class Ladder:
     def _rungs(self) -> Iterator[tuple[Rung, float]]:
         """From the coarsest level up, each with the count of trials that it is still due."""
         statement, (places, levels) = self._request.statement, self._present()
-        rounds, begun = divmod(int((levels == self._truth).sum()), ROUND * self._size)
+        true = int((levels == self._truth).sum())
+        # A search that is to converge must not be rebuilt.
+        steady = self._request.method._local or self._stop.tolerance
+        rounds = 0 if steady else (true // (ROUND * self._size)).bit_length()
         twins = {n: Twins(self._contents, statement, n) for n in range(1, self._truth + 1)}
-        for level, cost in enumerate(self._costs):
+        for level in range(self._truth + 1):
             own = places[levels == level]
-            due = ROUND * self._size - begun
+            due = math.inf if steady else ROUND * self._size * 2**rounds - true
             if level < self._truth:
-                share = OPENING * (1 + rounds * twins[level + 1].agree()) * self._size
-                due = int(share / max(cost / self._costs[-1], LEAST_COST) + _ROUNDING) - len(own)
+                due = self._allowance(level, twins[level + 1], rounds) - len(own)
             rung = self._own(level)
             if level and twins[level].exist and due > 0:
                 since = int(places[levels == level - 1].max(initial=-1)) + 1
                 yield from self._following(rung, twins[level], since, int((own >= since).sum()))
                 rung = replace(rung, guided=self._wants_many and twins[level].agree())
             yield rung, due
+
+    def _allowance(self, level: int, twins: Twins, rounds: int) -> int:
+        """Of a coarse level, in its own trials."""
+        each = max(self._costs[level] / self._costs[-1], LEAST_COST)
+        trials = OPENING / each
+        if twins.are_checked() and twins.agree():
+            trials = max(trials, min(USEFUL_TRIALS, MOST_OPENING / each)) * 2**rounds
+        return int(trials * self._size + _ROUNDING)
 
     def _following(
         self, rung: Rung, twins: Twins, since: int, made: int
@@ -168,11 +182,10 @@ class Ladder:
             return left / self._costs[level]
         x, left = self._contents.store.x(first), self._budget - self.cost(first)
         most = math.inf if self._stop.max_trials is None else self._stop.max_trials
-        if (self._present()[1] == self._truth).any():
-            return min(left / self._costs[level], most - len(x))
+        coarse = x[levels_of(self._model, x) != self._truth]
         share = MOST_SHARE * (level + 1) / self._truth
-        by_cost = min(share * self._budget - self.cost(first), left - self._costs[-1])
-        return min(by_cost / self._costs[level], min(share * most, most - 1) - len(x))
+        by_cost = min(share * self._budget - cost_of(self._model, coarse), left - self._costs[-1])
+        return min(by_cost / self._costs[level], share * most - len(coarse), most - 1 - len(x))
 
     def _present(self) -> tuple[Places, Places]:
         """The places and levels of the present model's trials, since the statement's first run."""

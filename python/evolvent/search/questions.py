@@ -119,9 +119,11 @@ class Questions:
 
     def climb(self) -> bool:
         """Goes on to the next rung of a fidelity, unless the call has ended."""
-        if self.stop_reason or self._call.hopeless or not fidelity_of(self._archive.model):
+        if self.stop_reason or not fidelity_of(self._archive.model):
             return False
-        if self.search.run.stop_reason.name != "max_trials":
+        if self._call.hopeless and not self.is_coarse:
+            return False
+        if self.search.run.stop_reason.name != "max_trials" or self._call.hopeless:
             self.ladder.leave(self._rung)
         self._call.checkpoint()
         self._call.search = None

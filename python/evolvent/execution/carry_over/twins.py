@@ -39,12 +39,17 @@ class Twins:
         return np.asarray(self._designs[[best, *far[: dimension(self._coarse_model) // 2 + 1]]])
 
     def has_news(self, since: int) -> bool:
-        """Whether the coarse answer lies where this level had not been before that place."""
-        earlier = self._fine[self._fine < since]
-        return bool((self._distances(earlier, self._answer()) > APART).all())
+        """Whether this level had not searched around the coarse answer before that place."""
+        near = self._distances(self._fine[self._fine < since], self._answer()) <= APART
+        return bool(near.sum() <= dimension(self._coarse_model))
+
+    def are_checked(self) -> bool:
+        return self.exist and len(self._fine) >= len(self.checks())
 
     def agree(self) -> bool:
         """Offsets and units play no part. With too few twins to tell, they do."""
+        if not self.exist:
+            return False
         fine = {self._designs[place].tobytes(): place for place in self._fine}
         pairs = [(at, fine.get(self._designs[at].tobytes(), -1)) for at in self._coarse]
         rows = np.array([pair for pair in pairs if pair[1] >= 0], np.intp).reshape(-1, 2)

@@ -86,6 +86,8 @@ class Dispatcher:
                 self._land()
                 self._launch()
                 update()
+            if self._save_fault is None:
+                self._folders.tidy(is_last=True)
         except (KeyboardInterrupt, SystemExit):
             self._salvage()
             raise

@@ -72,7 +72,10 @@ class _Job(threading.Thread):
             self.halt.asked.set()
 
     def report(self, outcome: Outcome) -> None:
-        if self._unreported.acquire(blocking=False) and self.files.folder.parent.is_dir():
+        trials = self.files.folder.parent
+        if not trials.is_dir():
+            outcome = Outcome("cut off", fault="its folder was removed")
+        if self._unreported.acquire(blocking=False) and trials.parent.is_dir():
             self.files.write_outcome(outcome)
 
 

@@ -34,8 +34,9 @@ def _pattern(given: Any) -> str:
     if not (isinstance(given, str) and given.strip()):
         raise ValueError(f"fail_on must be a text or a list of texts, not {given!r}")
     # Solvers write "*ERROR" and "failed (code 3)", so the text also counts as it stands.
+    # "[ERROR]" counts only so, or any capital E would fail a trial.
     try:
-        is_pattern = not re.search(given, "")
+        is_pattern = not (re.search(given, "") or re.search(r"\[[A-Za-z ]{3,}\]", given))
     except (re.error, OverflowError, RecursionError):
         is_pattern = False
     plain = re.escape(given)
