@@ -65,6 +65,11 @@ def space(dimension=2):
     return _core.Space([_core.Axis.linear(0, 1)] * dimension)
 
 
+def formula():
+    """Of three outputs and two parameters."""
+    return _core.Formula(5, [("input", 0), ("input", 4), ("max", 0)])
+
+
 def statement(goals=1):
     return _core.Statement(3, [(0, 1.0), (1, -1.0)][:goals], [(2, 1.0, 1.5)])
 
@@ -179,6 +184,9 @@ SOUND_CALLS = {
         *(_batch(), _core.Norm.huber, 0.5, _numbers(6), np.ones(6)),
         _core.best_instructions(),
     ),
+    "Formula.__init__": lambda: (2, [("input", 1), ("number", 2.0), ("^", 0)]),
+    "Formula.values": lambda: (formula(), _numbers(3, 5)),
+    "Formula.gradients": lambda: (formula(), _numbers(3, 5)),
     "Axis.linear": lambda: (-1.0, 2.0),
     "Axis.logarithmic": lambda: (0.5, 2.0),
     "Axis.integer": lambda: (-1.0, 2.0),

@@ -101,6 +101,7 @@ Problem stored_problem(const Space& space, const Statement& statement,
 
 void bind_curve(py::module_& module);
 void bind_criteria(py::module_& module);
+void bind_formula(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_trials(py::module_& module);
 void bind_ordering(py::module_& module);

@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, module) {
     py::dtype::of<double>();
     bind_curve(module);
     bind_criteria(module);
+    bind_formula(module);
     bind_problem(module);
     bind_trials(module);
     bind_ordering(module);

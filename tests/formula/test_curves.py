@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from evolvent.formula.curves import FUNCTIONS, MAX_DEPTH, MAX_LENGTH, Formula, parse
+from evolvent.formula.curves import Formula
+from evolvent.formula.expression import FUNCTIONS
+from evolvent.formula.parser import MAX_DEPTH, MAX_LENGTH, parse
 
 T = np.array([0.25, 0.5, 2.0])
 
@@ -31,7 +33,9 @@ def test_a_formula_means_what_it_does_on_paper(text, expected):
     assert Formula(text, [""])(T, 3.0) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if hasattr(math, name)])
+@pytest.mark.parametrize(
+    "name", [name for name in [*FUNCTIONS, "asin", "acos", "atan"] if hasattr(math, name)]
+)
 def test_functions_agree_with_the_standard_library(name):
     assert Formula(f"{name}(a*t)")(2.0, 0.2) == pytest.approx([getattr(math, name)(0.4)])
 

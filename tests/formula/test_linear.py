@@ -17,6 +17,7 @@ def rows(text):
     [
         ("a + 2*e1 <= 10", [(1, 2, 0, 0, 10, False)]),
         ("2 a − 1 ≥ e1 / 4", [(-2, 0.25, 0, 0, -1, False)]),
+        ("2 * (a + e1) <= 1", [(2, 2, 0, 0, 1, False)]),
         ("a*3 == 1_000 - a", [(4, 0, 0, 0, 1000, True)]),
         ("2e1 * e1 <= .5", [(0, 20, 0, 0, 0.5, False)]),
         ("a + 2e1 <= 25", [(1, 0, 0, 0, 5, False)]),
@@ -46,12 +47,12 @@ def test_any_text_is_read_or_refused(words):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("a * e1 <= 1", r"from '\* e1 <= 1' on"),
-        ("a^2 <= 1", r"from '\^2 <= 1' on"),
-        ("2 * (a + e1) <= 1", "cannot read"),
-        ("a <= 1,5", "from ',5' on"),
-        ("a <= 1 000", "from '000' on"),
-        ("a <=", "at its end"),
+        ("a * e1 <= 1", "is not linear"),
+        ("a^2 <= 1", "is not linear"),
+        ("1/2a <= 1", "has 'a' at character 4"),
+        ("a <= 1,5", "has ',' at character 7"),
+        ("a <= 1 000", "has '000' at character 8"),
+        ("a <=", "ends, where"),
         ("a + e2 <= 1", "unknown parameter 'e2'"),
         ("a + e1", "compares nothing"),
         ("a <= a + 1", "limits no parameter"),

@@ -62,7 +62,7 @@ def test_an_equality_states_its_tolerance():
         ("f <= 1 +- 0.1", "takes no tolerance"),
         ("f == 1 +- -0.1", "must not be negative"),
         (200, "must be text"),
-        pytest.param("f <= " + "1" * 5000, "may have 1,000 characters", id="long"),
+        pytest.param("f <= " + "1" * 5000, "may have 2,000 characters", id="long"),
     ],
 )
 def test_a_limit_that_cannot_be_read_says_why(text, complaint):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from evolvent.formula.signs import MAX_LENGTH, SIGNS
+from evolvent.formula.parser import MAX_LENGTH, SIGNS
 from evolvent.support import checks
 from evolvent.support.checks import as_list, finite
 

@@ -173,7 +173,7 @@ def _columns(
 ) -> tuple[tuple[str, ...], str]:
     """The predictors and the measurements, with a choice made for any that were not named."""
     from evolvent.formats.tables.cells import positions
-    from evolvent.formula.curves import parse
+    from evolvent.formula.curves import parse_curve
 
     def unused(*used: str | None) -> list[str]:
         taken = {
@@ -181,10 +181,10 @@ def _columns(
         }
         return [name for place, name in enumerate(table.header) if place not in taken]
 
-    expression = parse(model) if _is_formula(model) else None
-    if expression:
-        if y is None and expression.subject in table.header:
-            y = expression.subject
+    if _is_formula(model):
+        subject, expression = parse_curve(model)
+        if y is None and subject in table.header:
+            y = subject
         t = t or tuple(name for name in unused(y) if name in expression.names)
     y = y or next((name for name in unused(*t) if name.lower() == "y"), None)
     t = t or tuple(unused(y)[:1])
