@@ -70,6 +70,9 @@ def formula():
     return _core.Formula(5, [("input", 0), ("input", 4), ("max", 0)])
 
 
+_SPLITS = [((3, 1.0), [(0, 1.0), (1, -1.0)])]
+
+
 def statement(goals=1):
     return _core.Statement(3, [(0, 1.0), (1, -1.0)][:goals], [(2, 1.0, 1.5)])
 
@@ -205,7 +208,7 @@ SOUND_CALLS = {
     "Space.round": lambda: (_core.Space([_core.Axis.linear(0, 1).rounded(2, None, None)]), [0.5]),
     "Space.decode": lambda: (space(), _numbers(3, 2)),
     "Space.encode": lambda: (space(), _numbers(3, 2)),
-    "Statement.__init__": lambda: (3, [(0, 1.0)], [(2, 1.0, 1.5)], [1]),
+    "Statement.__init__": lambda: (4, [(0, 1.0)], [(3, 1.0, 1.5)], [1], [formula()], _SPLITS),
     "Statement.feasible_index": lambda: (statement(),),
     "Statement.goal": lambda: (statement(), _numbers(3)),
     "Statement.score": lambda: (statement(), _numbers(4, 3)),
@@ -220,6 +223,7 @@ SOUND_CALLS = {
     ),
     **_selves(trials, "Trials.uniform", "Trials.noisy", "Trials.pending", "Trials.clear_pending"),
     "Trials.put_pending": lambda: (trials(), 7, _numbers(2), True),
+    "mirrored": lambda: (_core.Statement(4, [(3, 1.0)], [], [], [formula()], _SPLITS), trials()),
     "usable": lambda: (space(), statement(), trials()),
     "best_trial": lambda: (space(), statement(), trials()),
     "judged": lambda: (space(), statement(), noisy_trials()),

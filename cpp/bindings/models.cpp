@@ -114,7 +114,7 @@ Pause pause_after(double slice, double slow) { return {std::fmin(slice, 1.0), sl
 
 bool drive_run(const Evaluator& evaluator, Run& run, const py::dict& notes, double slice,
                double slow) {
-    const Store& store = as_store(*run.problem().trials);
+    const Store& store = as_store(run.trials());
     if (store.parameter_count() != evaluator.parameter_count ||
         store.output_count() != evaluator.output_count) {
         throw py::value_error("the run belongs to a model of another size");

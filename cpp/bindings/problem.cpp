@@ -20,17 +20,40 @@ Array<bool> contains_batch(const Space& space, const Array<double>& x) {
     return inside;
 }
 
-Statement make_statement(std::size_t output_count,
-                         const std::vector<std::pair<std::size_t, double>>& signs,
-                         const std::vector<std::tuple<std::size_t, double, double>>& sides,
-                         std::vector<std::size_t> further) {
+using Signed = std::pair<std::size_t, double>;
+
+std::vector<Goal> as_goals(const std::vector<Signed>& signs) {
     std::vector<Goal> goals;
     goals.reserve(signs.size());
     for (const auto& [output, sign] : signs) goals.push_back({output, sign});
+    return goals;
+}
+
+Statement make_statement(std::size_t output_count, const std::vector<Signed>& signs,
+                         const std::vector<std::tuple<std::size_t, double, double>>& sides,
+                         std::vector<std::size_t> further, std::vector<Formula> formulas,
+                         const std::vector<std::pair<Signed, std::vector<Signed>>>& splits) {
     std::vector<Limit> limits;
     limits.reserve(sides.size());
     for (const auto& [output, side, bound] : sides) limits.push_back({output, side, bound});
-    return {output_count, std::move(goals), std::move(limits), std::move(further)};
+    std::shared_ptr<Derivation> derivation;
+    if (!formulas.empty()) {
+        derivation = std::make_shared<Derivation>();
+        derivation->formulas = std::move(formulas);
+        for (const auto& [whole, pieces] : splits) {
+            derivation->splits.push_back({{whole.first, whole.second}, as_goals(pieces)});
+        }
+    }
+    return {output_count, as_goals(signs), std::move(limits), std::move(further), derivation};
+}
+
+/// The store itself if it has the statement's formulas among its outputs already, or there are
+/// none.
+std::shared_ptr<Store> mirrored(const Statement& statement, const std::shared_ptr<Store>& trials) {
+    trials->require_idle();
+    if (statement.formulas().empty() || statement.output_count() == trials->output_count())
+        return trials;
+    return std::make_shared<Store>(Trials(*trials, statement.formulas()));
 }
 
 auto score_batch(const Statement& statement, const Array<double>& outputs) {
@@ -70,15 +93,16 @@ std::optional<TrialId> best_trial(const Space& space, const Statement& statement
 
 Problem stored_problem(const Space& space, const Statement& statement,
                        const std::shared_ptr<Store>& trials) {
-    if (space.parameter_count() != trials->parameter_count() ||
-        statement.output_count() != trials->output_count()) {
+    const auto mirror = mirrored(statement, trials);
+    if (space.parameter_count() != mirror->parameter_count() ||
+        statement.output_count() != mirror->output_count()) {
         throw py::value_error("the trials belong to a model of another size");
     }
-    trials->require_idle();
-    return {space, statement, trials};
+    return {space, statement, mirror};
 }
 
 void bind_ordering(py::module_& module) {
+    module.def("mirrored", &mirrored, "statement"_a, "trials"_a.none(false));
     module.def("usable", &usable, "space"_a, "statement"_a, "trials"_a.none(false));
     module.def("best_trial", &best_trial, "space"_a, "statement"_a, "trials"_a.none(false));
 }
@@ -139,7 +163,7 @@ void bind_problem(py::module_& module) {
 
     py::class_<Statement>(module, "Statement")
         .def(py::init(&make_statement), "output_count"_a, "goals"_a, "limits"_a,
-             "further"_a = py::tuple())
+             "further"_a = py::tuple(), "formulas"_a = py::tuple(), "splits"_a = py::tuple())
         .def_property_readonly("feasible_index", getter(&Statement::feasible_index))
         .def(
             "goal",

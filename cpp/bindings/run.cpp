@@ -12,7 +12,7 @@ namespace evolvent::bindings {
 namespace {
 
 Run& idle(Run& run) {
-    as_store(*run.problem().trials).require_idle();
+    as_store(run.trials()).require_idle();
     return run;
 }
 
@@ -46,7 +46,7 @@ std::optional<std::pair<std::uint64_t, Array<double>>> ask(Run& run) {
 
 bool tell(Run& run, std::uint64_t number, const Array<double>& outputs, double duration,
           bool failed) {
-    const auto values = as_vector(outputs, run.problem().statement.output_count(), "outputs");
+    const auto values = as_vector(outputs, run.trials().output_count(), "outputs");
     return idle(run).tell(number, {values, duration, failed});
 }
 

@@ -27,8 +27,8 @@ auto measured(const Space& space, const Statement& statement, const std::shared_
     const Problem problem = stored_problem(space, statement, trials);
     for (const TrialId place : places) require(place < trials->size(), "there is no such trial");
     const std::vector<Measurement> found = measurements(problem, places);
-    Array<double> means({places.size(), trials->output_count()});
-    Array<double> errors({places.size(), trials->output_count()});
+    Array<double> means({places.size(), statement.output_count()});
+    Array<double> errors({places.size(), statement.output_count()});
     std::ranges::transform(found, means.mutable_data(), &Measurement::mean);
     std::ranges::transform(found, errors.mutable_data(), &Measurement::error);
     return std::pair(means, errors);

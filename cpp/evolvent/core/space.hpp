@@ -19,6 +19,9 @@ class Space {
     std::size_t dimension() const { return free_.size(); }
     const Axis& axis(std::size_t coordinate) const { return axes_[free_[coordinate]]; }
 
+    /// The place among all parameters of the one that has this coordinate.
+    std::size_t parameter_of(std::size_t coordinate) const { return free_[coordinate]; }
+
     /// How many different points there are: infinity if an axis cannot list its values.
     double size() const { return size_; }
 

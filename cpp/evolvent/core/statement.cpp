@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <stdexcept>
 #include <string>
@@ -14,11 +15,20 @@
 namespace evolvent {
 
 Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vector<Limit> limits,
-                     std::vector<std::size_t> further)
+                     std::vector<std::size_t> further, std::shared_ptr<const Derivation> derivation)
     : output_count_(output_count),
       goals_(std::move(goals)),
-      limits_(std::move(limits)),
-      further_(std::move(further)) {
+      stated_limits_(std::move(limits)),
+      further_(std::move(further)),
+      derivation_(std::move(derivation)) {
+    for (const Limit& limit : stated_limits_) {
+        std::ranges::copy(split(limit), std::back_inserter(limits_));
+    }
+    for (std::size_t i = 0; i < goals_.size(); ++i) {
+        std::ranges::copy(pieces_of(goals_[i]), std::back_inserter(pieces_));
+        owners_.resize(pieces_.size(), i);
+    }
+    require(formulas().size() < output_count || !derivation_, "formulas need an output");
     require(!goals_.empty() && goals_.size() <= max_goals, "a statement has 1 to 8 goals");
     if (limits_.size() > max_limits) {
         throw std::invalid_argument("a statement may have at most " + std::to_string(max_limits) +
@@ -26,6 +36,7 @@ Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vec
     }
     const auto unknown = [&](const auto& each) { return each.output >= output_count; };
     if (std::ranges::any_of(goals_, unknown) || std::ranges::any_of(limits_, unknown) ||
+        std::ranges::any_of(pieces_, unknown) || std::ranges::any_of(stated_limits_, unknown) ||
         std::ranges::any_of(further_, [&](std::size_t output) { return output >= output_count; })) {
         throw std::invalid_argument("the statement names an output that the model lacks");
     }
@@ -37,10 +48,29 @@ Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vec
     }
 }
 
+std::span<const Formula> Statement::formulas() const {
+    return derivation_ ? derivation_->formulas : std::span<const Formula>();
+}
+
+std::vector<Goal> Statement::pieces_of(const Goal& whole) const {
+    if (!derivation_) return {whole};
+    const auto found = std::ranges::find(derivation_->splits, whole, &Piecewise::whole);
+    if (found == derivation_->splits.end() || found->pieces.empty()) return {whole};
+    return found->pieces;
+}
+
+std::vector<Limit> Statement::split(const Limit& limit) const {
+    std::vector<Limit> limits;
+    for (const auto& [output, sign] : pieces_of({limit.output, limit.sign})) {
+        limits.push_back({output, sign, sign == limit.sign ? limit.bound : -limit.bound});
+    }
+    return limits;
+}
+
 Statement Statement::single(std::size_t goal, std::span<const Limit> further) const {
-    std::vector<Limit> limits = limits_;
+    std::vector<Limit> limits = stated_limits_;
     limits.insert(limits.end(), further.begin(), further.end());
-    return {output_count_, {goals_[goal]}, std::move(limits), further_};
+    return {output_count_, {goals_[goal]}, std::move(limits), further_, derivation_};
 }
 
 bool Statement::can_judge(std::span<const double> outputs) const {
@@ -79,6 +109,7 @@ std::uint64_t Statement::fingerprint() const {
     for (const auto& [output, sign, bound] : limits_) {
         hash = hash_of(std::array{sign, bound}, mix(hash, output));
     }
+    for (const Formula& formula : formulas()) hash = mix(hash, formula.fingerprint());
     return hash;
 }
 

@@ -3,10 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "evolvent/core/formula.hpp"
 #include "evolvent/core/scalarization.hpp"
 #include "evolvent/support/numbers.hpp"
 
@@ -16,6 +18,20 @@ namespace evolvent {
 struct Goal {
     std::size_t output;
     double sign;
+
+    bool operator==(const Goal&) const = default;
+};
+
+/// The whole is the highest of its pieces, as max(a, b) is, or abs(a). They lack its kink.
+struct Piecewise {
+    Goal whole;
+    std::vector<Goal> pieces;
+};
+
+/// The last outputs of a statement may be formulas. See the mirror in trials.hpp.
+struct Derivation {
+    std::vector<Formula> formulas;
+    std::vector<Piecewise> splits;
 };
 
 /// Holds where g = sign (output - bound) <= 0.
@@ -44,9 +60,10 @@ class Statement {
     static constexpr std::size_t max_goals = 8;
 
     /// Throws std::invalid_argument if an output or a count is out of range. `further` are outputs
-    /// that a method will put limits on.
+    /// that a method will put limits on. A limit that can be split becomes one for each piece.
     Statement(std::size_t output_count, std::vector<Goal> goals, std::vector<Limit> limits,
-              std::vector<std::size_t> further = {});
+              std::vector<std::size_t> further = {},
+              std::shared_ptr<const Derivation> derivation = {});
 
     std::size_t output_count() const { return output_count_; }
     std::size_t goal_count() const { return goals_.size(); }
@@ -54,6 +71,16 @@ class Statement {
     std::span<const Goal> goals() const { return goals_; }
     std::span<const Limit> limits() const { return limits_; }
     int feasible_index() const { return static_cast<int>(limits_.size()) + 1; }
+
+    std::span<const Formula> formulas() const;
+
+    /// The limits as they were given, and those that one of them has become.
+    std::span<const Limit> stated_limits() const { return stated_limits_; }
+    std::vector<Limit> split(const Limit& limit) const;
+
+    /// The pieces of all goals, and the goal that each belongs to. Most goals are their only piece.
+    std::span<const Goal> pieces() const { return pieces_; }
+    const std::vector<std::size_t>& owners() const { return owners_; }
 
     /// Turns a goal in the user's sign into one to minimize, and back.
     double oriented(double value, std::size_t goal = 0) const { return goals_[goal].sign * value; }
@@ -113,11 +140,16 @@ class Statement {
 
   private:
     double scalarized(std::span<const double> outputs) const;
+    std::vector<Goal> pieces_of(const Goal& whole) const;
 
     std::size_t output_count_;
     std::vector<Goal> goals_;
-    std::vector<Limit> limits_;
+    std::vector<Limit> stated_limits_;
     std::vector<std::size_t> further_;
+    std::shared_ptr<const Derivation> derivation_;  // null if there is no formula
+    std::vector<Limit> limits_;
+    std::vector<Goal> pieces_;
+    std::vector<std::size_t> owners_;
     Scalarization scalarization_;
 };
 

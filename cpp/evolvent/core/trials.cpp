@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "evolvent/support/hash.hpp"
+#include "evolvent/support/require.hpp"
 
 namespace evolvent {
 
@@ -19,6 +20,41 @@ Trials::Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revisi
     }
     if (std::max(parameters, outputs) > 10'000'000) {
         throw std::invalid_argument("a model may have at most 10,000,000 parameters or outputs");
+    }
+}
+
+Trials::Trials(const Trials& source, std::span<const Formula> formulas)
+    : Trials(source.parameter_count_, source.output_count_ + formulas.size(),
+             source.present_revision_, source.noisy_) {
+    for (const Formula& formula : formulas) {
+        require(formula.input_count() == source.output_count_ + parameter_count_,
+                "a formula belongs to a model of another size");
+    }
+    formulas_.assign(formulas.begin(), formulas.end());
+    follow(source);
+}
+
+void Trials::follow(const Trials& source) {
+    thread_local std::vector<double> inputs;
+    thread_local std::vector<double> row;
+    const auto lacks = [&](std::size_t input) { return !std::isfinite(inputs[input]); };
+    for (TrialId trial = size(); trial < source.size(); ++trial) {
+        const auto design = source.x(trial);
+        row.assign(source.outputs(trial).begin(), source.outputs(trial).end());
+        inputs = row;
+        inputs.insert(inputs.end(), design.begin(), design.end());
+        bool undefined = false;
+        for (const Formula& each : formulas_) {
+            const bool known = std::ranges::none_of(each.inputs(), lacks);
+            row.push_back(known ? each.value(inputs) : std::numeric_limits<double>::quiet_NaN());
+            undefined = undefined || (known && !std::isfinite(row.back()));
+        }
+        const Record record{.duration = source.duration(trial),
+                            .number = source.number(trial),
+                            .revision = source.revision(trial),
+                            .failed = source.failed(trial) || undefined,
+                            .stale = source.stale(trial)};
+        add(design, row, record, source.repeat(trial));
     }
 }
 

@@ -6,7 +6,9 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <vector>
 
+#include "evolvent/core/formula.hpp"
 #include "evolvent/core/pending.hpp"
 #include "evolvent/support/hash.hpp"
 #include "evolvent/support/hash_index.hpp"
@@ -35,6 +37,22 @@ class Trials {
   public:
     Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision = 0,
            bool noisy = false);
+
+    /// A mirror of `source`, in which each formula of its outputs and parameters is one more
+    /// output. A trial at which one is undefined has failed there. So no method need know of
+    /// formulas.
+    Trials(const Trials& source, std::span<const Formula> formulas);
+
+    /// Takes the new trials of a mirror's source.
+    void follow(const Trials& source);
+
+    /// That of a mirror's output, or null if the model gives it.
+    const Formula* formula(std::size_t output) const {
+        return output < given_count() ? nullptr : &formulas_[output - given_count()];
+    }
+
+    /// The count of the model's own outputs. In a formula's inputs the parameters follow them.
+    std::size_t given_count() const { return output_count_ - formulas_.size(); }
 
     TrialId size() const { return static_cast<TrialId>(flags_.size()); }
     std::size_t parameter_count() const { return parameter_count_; }
@@ -116,6 +134,7 @@ class Trials {
     std::size_t output_count_;
     std::uint32_t present_revision_;
     bool noisy_;
+    std::vector<Formula> formulas_;
     LargeVector<double> x_;
     LargeVector<double> outputs_;
     LargeVector<Entry> entries_;

@@ -34,7 +34,7 @@ class Slice {
 
 EVOLVENT_FLATTEN bool drive(Run& run, const Model& model, Pause pause) {
     std::vector<double> x(run.problem().space.parameter_count());
-    std::vector<double> outputs(run.problem().statement.output_count());
+    std::vector<double> outputs(run.trials().output_count());
     for (Slice slice(pause); !slice.pause_due();) {
         const Wait* const wait = run.take();
         if (wait == nullptr) return true;

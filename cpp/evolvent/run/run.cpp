@@ -75,8 +75,11 @@ std::unique_ptr<Method> make_method(const MethodSettings& settings, const Proble
 Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
          const MethodSettings& settings, std::string_view snapshot)
     : trials_(std::move(trials)),
-      problem_{std::move(space), std::move(statement), trials_},
-      surrogates_(std::make_unique<Surrogates>(problem_.space, trials_)),
+      mirror_(statement.formulas().empty()
+                  ? nullptr
+                  : std::make_shared<Trials>(*trials_, statement.formulas())),
+      problem_{std::move(space), std::move(statement), mirror_ ? mirror_ : trials_},
+      surrogates_(std::make_unique<Surrogates>(problem_.space, problem_.trials)),
       method_(make_method(settings, problem_, *surrogates_)),
       incumbent_(problem_),
       point_(problem_.space.dimension()),
@@ -87,7 +90,7 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
             transfer(reader);
             restored_ = true;
         } catch (const StaleSnapshot&) {
-            *surrogates_ = Surrogates(problem_.space, trials_);
+            *surrogates_ = Surrogates(problem_.space, problem_.trials);
             method_ = make_method(settings, problem_, *surrogates_);
             waits_ = {};
             shown_ = 0;
@@ -131,6 +134,7 @@ bool Run::spare_trial() {
 
 void Run::start_at(std::span<const double> x) {
     if (!problem_.space.contains(x)) throw std::invalid_argument("the start is out of bounds");
+    reflect();
     const bool pending = trials_->pending().holds(x);
     const bool answered = problem_.answer_at(x) != no_trial;
     if (answered && !(pending && trials_->noisy())) return;
@@ -207,6 +211,7 @@ bool Run::record(Wait* wait, const Answer& answer) {
     const bool repeat =
         (wait->after > 0 || !trials_->uniform()) && trials_->find(wait->x) != no_trial;
     const TrialId trial = trials_->add(wait->x, answer.outputs, made, repeat);
+    reflect();
     ++new_trials_;
     guarded([&] { settle(wait, trial); });
     return true;
@@ -237,6 +242,10 @@ void Run::transfer(Snapshot& snapshot) {
     snapshot(waits_, *surrogates_, *method_);
 }
 
+void Run::reflect() {
+    if (mirror_) mirror_->follow(*trials_);
+}
+
 /// Walks the method through the trials made since its snapshot, for as long as it asks for just
 /// those. A serial run asks for them all, and so arrives in the state that it was in.
 void Run::replay() {
@@ -254,6 +263,7 @@ void Run::replay() {
 /// Shows the method what others have added to the store: as an answer, where it was asked for.
 void Run::catch_up() {
     if (shown_ == trials_->size()) return;
+    reflect();
     std::vector<TrialId> answers;
     for (const Wait& wait : waits_) {
         if (const TrialId trial = answer_to(wait); trial != no_trial) {

@@ -100,6 +100,8 @@ class Run {
 
     std::string snapshot();
 
+    /// The store that it adds to. The problem's trials may be a mirror of it.
+    const Trials& trials() const { return *trials_; }
     const Problem& problem() const { return problem_; }
     const Incumbent& incumbent() const { return incumbent_; }
     TrialId best() const { return method_->best().value_or(incumbent_.trial()); }
@@ -114,6 +116,7 @@ class Run {
     void transfer(Snapshot& snapshot);
     template <class Step>
     auto guarded(const Step& step);
+    void reflect();
     void replay();
     void catch_up();
     void adopt_before(TrialId end);
@@ -137,6 +140,7 @@ class Run {
     void settle(Wait* wait, TrialId trial);
 
     std::shared_ptr<Trials> trials_;
+    std::shared_ptr<Trials> mirror_;  // null unless the statement has formulas
     Problem problem_;
     std::unique_ptr<Surrogates> surrogates_;
     std::unique_ptr<Method> method_;

@@ -107,6 +107,12 @@ class Estimates {
     };
 
     Expectation expect(std::span<const double> point, std::size_t output, double deviations);
+
+    /// A formula is that of the means, and the noises of its outputs count as independent.
+    Expectation expect_of(const Formula& formula, std::span<const double> point, double deviations);
+    Measurement measure_of(const Formula& formula, TrialId trial);
+    std::span<const std::size_t> outputs_in(const Formula& formula) const;
+
     std::vector<double> judge(TrialId trial, std::span<const double> point, Outlook outlook);
 
     Problem problem_;
@@ -130,6 +136,8 @@ Estimates::Estimates(Problem problem)
 Estimates::Expectation Estimates::expect(std::span<const double> point, std::size_t output,
                                          double deviations) {
     if (!has_box(problem_.space)) return {not_known, not_known, not_known, not_known};
+    if (const Formula* formula = problem_.trials->formula(output))
+        return expect_of(*formula, point, deviations);
     if (fitted_[output] == nullptr) fitted_[output] = &surrogates_.of(output);
     const Surrogate& surrogate = *fitted_[output];
     if (surrogate.kind() == Surrogate::Kind::blank)
@@ -144,7 +152,57 @@ Estimates::Expectation Estimates::expect(std::span<const double> point, std::siz
             std::sqrt(surrogate.noise()) / warp.slope(mean)};
 }
 
+std::span<const std::size_t> Estimates::outputs_in(const Formula& formula) const {
+    const auto inputs = formula.inputs();
+    return {inputs.begin(), std::ranges::lower_bound(inputs, problem_.trials->given_count())};
+}
+
+Estimates::Expectation Estimates::expect_of(const Formula& formula, std::span<const double> point,
+                                            double deviations) {
+    std::vector<double> inputs(formula.input_count());
+    problem_.space.decode(point, std::span(inputs).last(problem_.space.parameter_count()));
+    std::vector<Expectation> parts(inputs.size());
+    for (const std::size_t output : outputs_in(formula)) {
+        parts[output] = expect(point, output, deviations);
+        inputs[output] = parts[output].mean;
+        if (std::isnan(inputs[output])) return parts[output];
+    }
+    std::vector<double> slopes(inputs.size());
+    const double mean = formula.value(inputs, slopes);
+    double fall = 0;
+    double rise = 0;
+    double noise = 0;
+    for (const std::size_t output : outputs_in(formula)) {
+        const Expectation& part = parts[output];
+        const double slope = slopes[output];
+        fall = std::hypot(fall, slope * ((slope > 0 ? part.low : part.high) - part.mean));
+        rise = std::hypot(rise, slope * ((slope > 0 ? part.high : part.low) - part.mean));
+        noise = std::hypot(noise, slope * part.noise);
+    }
+    return {mean, mean - fall, mean + rise, noise};
+}
+
+Measurement Estimates::measure_of(const Formula& formula, TrialId trial) {
+    std::vector<double> inputs(formula.input_count());
+    std::ranges::copy_backward(problem_.trials->x(trial), inputs.end());
+    std::vector<double> errors(inputs.size());
+    for (const std::size_t output : outputs_in(formula)) {
+        const Measurement part = measure(trial, output);
+        if (std::isnan(part.mean)) return part;
+        inputs[output] = part.mean;
+        errors[output] = part.error;
+    }
+    std::vector<double> slopes(inputs.size());
+    Measurement whole{formula.value(inputs, slopes), 0};
+    for (const std::size_t output : outputs_in(formula)) {
+        whole.error = std::hypot(whole.error, slopes[output] * errors[output]);
+    }
+    return whole;
+}
+
 Measurement Estimates::measure(TrialId trial, std::size_t output) {
+    if (const Formula* formula = problem_.trials->formula(output))
+        return measure_of(*formula, trial);
     double count = 0;
     double mean = not_known;
     double scatter = 0;  // the root of the sum of squares, by Welford's rule
@@ -196,9 +254,18 @@ std::vector<double> Estimates::judge(TrialId trial, std::span<const double> poin
     });
     // Of two limits on one output, or a limit and a goal, a broken limit has the last word.
     for (const bool broken : {false, true}) {
-        for (const Limit& limit : statement.limits()) {
-            const double value = worst(limit, confident_deviations(static_cast<double>(at_risk)));
+        const auto put = [&](const Limit& limit, double value) {
             if (breaks(limit, value) == broken) outputs[limit.output] = value;
+        };
+        for (const Limit& limit : statement.stated_limits()) {
+            double highest = -infinity;
+            for (const Limit& piece : statement.split(limit)) {
+                const double value =
+                    worst(piece, confident_deviations(static_cast<double>(at_risk)));
+                put(piece, value);
+                highest = std::max(piece.sign * value, highest);
+            }
+            put(limit, limit.sign * highest);
         }
     }
     return outputs;

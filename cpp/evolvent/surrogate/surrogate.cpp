@@ -181,6 +181,9 @@ GaussianProcess Surrogate::process_of(const Fit& fit, const Readings& readings, 
 }
 
 Belief Surrogate::predict(std::span<const double> point, bool with_gradients) const {
+    if (formula_ != nullptr) {
+        if (auto belief = composed(point, with_gradients)) return std::move(*belief);
+    }
     Belief belief = process_.predict(site_of(point, fit_.inputs), with_gradients);
     for (Index j = 0; j < belief.mean_gradient.size(); ++j) {
         const double slope = fit_.inputs.slope(j, point[j]);
@@ -188,6 +191,30 @@ Belief Surrogate::predict(std::span<const double> point, bool with_gradients) co
         belief.variance_gradient[j] *= slope;
     }
     return belief;
+}
+
+double Surrogate::mean(std::span<const double> point) const {
+    if (formula_ != nullptr) {
+        if (const auto tangent = tangent_at(point)) return tangent->mean;
+    }
+    return process_.mean(site_of(point, fit_.inputs));
+}
+
+double Surrogate::noise() const {
+    if (formula_ != nullptr) return composed_noise_;
+    return kind_ == Kind::two_valued ? probit_noise() : process_.noise();
+}
+
+void Surrogate::assume(std::span<const double> point, double deviations) {
+    if (formula_ != nullptr) {
+        const auto tangent = tangent_at(point);
+        for (Index i = 0; i < std::ssize(parts_); ++i) {
+            if (parts_[i].kind_ == Kind::blank) continue;
+            const double share = tangent ? tangent->by_part.normalized()[i] : 0;
+            parts_[i].assume(point, share * deviations);
+        }
+    }
+    process_.assume(site_of(point, fit_.inputs), deviations);
 }
 
 void Surrogate::transfer(Snapshot& snapshot) {

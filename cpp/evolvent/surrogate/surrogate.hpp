@@ -2,8 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <vector>
 
+#include "evolvent/core/formula.hpp"
 #include "evolvent/surrogate/gaussian_process.hpp"
 #include "evolvent/surrogate/probit.hpp"
 #include "evolvent/surrogate/warp.hpp"
@@ -28,6 +31,9 @@ struct Readings {
 ///
 /// An output of just two values says pass or fail. The process is then that of a probit classifier:
 /// the chance of the higher value is that of a reading above 0.
+///
+/// The belief about a formula is composed from those about its inputs, and is exact in the
+/// parameters. Its own process then gives only the warps, and a belief where that is undefined.
 class Surrogate {
   public:
     enum class Kind : std::uint8_t {
@@ -44,6 +50,11 @@ class Surrogate {
     /// time that the count has grown by a share, so the cost of that is spread thinly.
     void update(const Readings& readings);
 
+    /// Call it after each `update`, with the surrogates of the outputs among the formula's inputs.
+    /// The formula and the space must outlive it and its copies.
+    void compose(const Formula& formula, const Space& space, std::vector<Surrogate> parts,
+                 const Matrix& focus);
+
     Kind kind() const { return kind_; }
     double lowest() const { return lowest_; }
     double highest() const { return highest_; }
@@ -54,17 +65,13 @@ class Surrogate {
     /// The gradients are by the coordinates of `point`.
     Belief predict(std::span<const double> point, bool with_gradients = false) const;
 
-    double mean(std::span<const double> point) const {
-        return process_.mean(site_of(point, fit_.inputs));
-    }
+    double mean(std::span<const double> point) const;
 
     /// The variance of a warped reading about the function.
-    double noise() const { return kind_ == Kind::two_valued ? probit_noise() : process_.noise(); }
+    double noise() const;
 
     /// See GaussianProcess. It is for a copy, which is not updated again.
-    void assume(std::span<const double> point, double deviations = 0) {
-        process_.assume(site_of(point, fit_.inputs), deviations);
-    }
+    void assume(std::span<const double> point, double deviations = 0);
 
     void transfer(Snapshot& snapshot);
 
@@ -78,6 +85,18 @@ class Surrogate {
 
         void transfer(Snapshot& snapshot) { snapshot(kernel, inputs, output, focus); }
     };
+
+    /// A formula at the medians of its parts, as far as its first derivatives.
+    struct Tangent {
+        double mean = 0;  // warped
+        Vector by_part;   // its slope in each one's warped output
+        Vector by_parameter;
+    };
+
+    /// Nothing where the formula is undefined, or there is none.
+    std::optional<Tangent> tangent_at(std::span<const double> point, const Vector& means) const;
+    std::optional<Tangent> tangent_at(std::span<const double> point) const;
+    std::optional<Belief> composed(std::span<const double> point, bool with_gradients) const;
 
     Vector site_of(std::span<const double> point, const InputWarp& inputs) const;
     Matrix sites_of(const Eigen::Ref<const Matrix>& points, const InputWarp& inputs) const;
@@ -98,6 +117,11 @@ class Surrogate {
     Vector precisions_;  // of a classifier's pseudo-readings, and each times its mean
     Vector shifts_;
     GaussianProcess process_;  // no snapshot holds it, for the rest gives it back exactly
+
+    const Formula* formula_ = nullptr;  // no snapshot holds these
+    const Space* space_ = nullptr;
+    std::vector<Surrogate> parts_;
+    double composed_noise_ = 0;
 
     Index rows_ = 0;  // of the last readings
     std::uint64_t fingerprint_ = 0;

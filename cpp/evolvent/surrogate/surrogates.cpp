@@ -166,6 +166,13 @@ const Surrogate& Surrogates::of(std::size_t output) {
     }
     Surrogate& surrogate = entry(output);
     surrogate.update(given);
+    if (const Formula* formula = trials_->formula(output)) {
+        std::vector<Surrogate> parts;
+        for (const std::size_t input : formula->inputs()) {
+            if (input < trials_->given_count()) parts.push_back(of(input));
+        }
+        surrogate.compose(*formula, space_, std::move(parts), focus_);
+    }
     return surrogate;
 }
 

@@ -86,12 +86,15 @@ class Contents:
         Then it is a copy, in which that model stands as the present one.
         """
         store = self.store
-        if store.uniform or (usable(self.model, store, statement) & ~store.failed()).any():
+        if store.uniform:
+            return store
+        failed = statement.mirrored(store).failed()
+        if (usable(self.model, store, statement) & ~failed).any():
             return store
         trials = self.since(0)
         judged = np.isfinite(trials.outputs[:, statement.needs]).all(axis=1)
         inside = space_of(self.model.parameters).contains(trials.x)
-        if not (older := trials.stale & ~trials.failed & judged & inside).any():
+        if not (older := trials.stale & ~failed & judged & inside).any():
             return store
         latest = np.isin(trials.revisions, self.history.same_as(trials.revisions[older][-1]))
         copy = _core.Trials(trials.x.shape[1], trials.outputs.shape[1], noisy=self.model.noisy)
@@ -166,7 +169,7 @@ class Contents:
         """The latest first, of those with a statement that today's outputs can serve."""
         for run in (run for run in self.runs[::-1] if "statement" in run.request):
             try:
-                read_statement(self.model.outputs, **run.request["statement"])
+                read_statement(self.model._vocabulary, **run.request["statement"])
             except ValueError:
                 continue
             yield run
@@ -180,6 +183,7 @@ class Contents:
         if run is None or "scale" not in run.outcome or run.first + run.trials < len(self.store):
             return None
         same = run.request["statement"] == statement.arguments()
+        same &= run.request.get("derived", {}) == statement.vocabulary.used(statement.subjects)
         same &= run.request["parameters"] == region(self.description)
         same &= run.outcome["revision"] == self.history.present
         return _core.Scale.of(*run.outcome["scale"]) if same else None

@@ -29,7 +29,9 @@ def describe(model: Model, before: Description | None = None) -> Description:
         {"name": name, **_described(each), **_was(each), **_precision(each)}
         for name, each in model.parameters.items()
     ]
-    now = {"parameters": parameters, "outputs": list(model.outputs)}
+    now: Description = {"parameters": parameters, "outputs": list(model.outputs)}
+    if model.derived:
+        now["derived"] = dict(model.derived)
     return remembering({**now, "noisy": True} if model.noisy else now, before or {"parameters": []})
 
 
@@ -67,7 +69,8 @@ def _as_dropped(described: dict[str, Any]) -> dict[str, Any]:
 def outline(description: Description) -> Model:
     """The described model, without its function."""
     parameters = {each["name"]: _parameter(each) for each in description["parameters"]}
-    return Model(None, parameters, description["outputs"], noisy=description.get("noisy", False))
+    noisy, derived = description.get("noisy", False), description.get("derived")
+    return Model(None, parameters, description["outputs"], noisy=noisy, derived=derived)
 
 
 def columns(model: Model, description: Description, x: NDArray[np.float64]) -> dict[str, Any]:

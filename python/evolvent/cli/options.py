@@ -19,9 +19,11 @@ StudyPath = Annotated[
 NoStudy = Annotated[bool, typer.Option("--no-study", help="Keep the trials in memory only.")]
 Minimize = Annotated[
     list[str] | None,
-    typer.Option(metavar="OUTPUTS", help="Goals to lower, in place of the stated goals."),
+    typer.Option(
+        metavar="GOALS", help="Outputs or formulas to lower, in place of the stated goals."
+    ),
 ]
-Maximize = Annotated[list[str] | None, typer.Option(metavar="OUTPUTS", help="Goals to raise.")]
+Maximize = Annotated[list[str] | None, typer.Option(metavar="GOALS", help="Goals to raise.")]
 SubjectTo = Annotated[
     list[str] | None,
     typer.Option(metavar="LIMIT", help="A limit, in place of any on that side of its output."),

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evolvent.cli.values import number
+from evolvent.cli.values import number, parted
 from evolvent.statement.goals import read_priorities
-from evolvent.statement.limits import Limit, parse_limit
+from evolvent.statement.limits import Limit, parse_limits
 from evolvent.statement.restating import (
     TRADES,
     Stated,
@@ -43,7 +43,8 @@ class Restatement:
             return old
         goals = self._goals(old)
         kept = self._freed(old)
-        new = [parse_limit(text, old.outputs, equality_tolerance) for text in self.subject_to or ()]
+        texts, names = self.subject_to or (), old.vocabulary
+        new = [limit for text in texts for limit in parse_limits(text, names, equality_tolerance)]
         return replace(goals, limits=with_limits(kept, new))
 
     def _goals(self, old: Statement) -> Statement:
@@ -51,16 +52,18 @@ class Restatement:
         trades = {name: _trade(name, text) for name in TRADES if (text := getattr(self, name))}
         stated: Stated = (old.untraded() if self.has_goals or trades else old).arguments()
         if self.has_goals:
-            named = (names_in(words, old.outputs) for words in (self.minimize, self.maximize))
+            named = (
+                names_in(words, old.vocabulary.names) for words in (self.minimize, self.maximize)
+            )
             stated = with_goals(stated, *named)
         elif old.concessions and "concessions" in trades:
             trades["concessions"] = _by_priority(old, trades["concessions"])
-        return read_statement(old.outputs, **{**with_trades(stated, trades), "subject_to": ()})
+        return read_statement(old.vocabulary, **{**with_trades(stated, trades), "subject_to": ()})
 
     def _freed(self, old: Statement) -> tuple[Limit, ...]:
         if self.free and not old.limits:
             raise ValueError("there are no limits to drop; leave out --free")
-        names = names_in(self.free, old.outputs)
+        names = list(map(old.vocabulary.canonical, names_in(self.free, old.vocabulary.names)))
         limited = dict.fromkeys(each.output for each in old.limits)
         for name in names:
             if name not in limited:
@@ -75,14 +78,14 @@ def _by_priority(old: Statement, concessions: Any) -> dict[str, Any]:
 
 
 def names_in(words: Words, outputs: Sequence[str]) -> list[str]:
-    """Commas separate them, unless a name itself has one."""
-    parts = ([word] if word in outputs else word.split(",") for word in words or ())
+    """Commas separate them, unless they are within brackets or a name."""
+    parts = ([word] if word in outputs else parted(word) for word in words or ())
     return [name.strip() for names in parts for name in names]
 
 
 def _trade(name: str, text: str) -> Any:
     """Values in the goals' order, or as GOAL=VALUE."""
-    pairs = [[part.strip() for part in each.rpartition("=")] for each in text.split(",")]
+    pairs = [[part.strip() for part in each.rpartition("=")] for each in parted(text)]
     values = [each if name == "concessions" else number(f"--{name}", each) for *_, each in pairs]
     named = [goal for goal, equals, _ in pairs if equals]
     if not named:

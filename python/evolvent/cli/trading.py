@@ -68,7 +68,7 @@ def stated_problem(session: Session, path: Path, difference_step: float | None) 
         list(model.parameters),
         [repr(row.text) for row in below],
         goals_of(statement, problem.units),
-        _StudyTrials(session, statement.columns, path.parent),
+        _StudyTrials(session, path.parent),
         difference_step,
         problem.units,
     )
@@ -77,10 +77,16 @@ def stated_problem(session: Session, path: Path, difference_step: float | None) 
 class _StudyTrials(GoalSource):
     """The trials go into the study, where every other command finds them too."""
 
-    def __init__(self, session: Session, columns: list[int], folder: Path) -> None:
+    def __init__(self, session: Session, folder: Path) -> None:
         self._archive, self._execution = archive_of(session.study), session.execution
-        self._model, self._columns = session.problem.model, columns
+        self._model, self._statement = session.problem.model, session.statement
+        self._columns = self._statement.columns
         reference = session.problem.gradient
+        if reference is not None and self._statement.names != self._statement.outputs:
+            raise ValueError(
+                "the model's gradient serves only goals that are outputs; for a formula, "
+                "leave `gradient` out of [model]"
+            )
         self._gradient = (
             None if reference is None else load_reporting(reference, folder, "the gradient")
         )
@@ -99,7 +105,8 @@ class _StudyTrials(GoalSource):
         failed = archive.store.failed()[places]
         self.failure = archive.reason(places[-1]) if failed[-1] else self.failure
         outputs = np.vstack([archive.store.outputs(place, place + 1) for place in places])
-        return np.where(failed[:, None], np.nan, outputs[:, self._columns])
+        rows = self._statement.rows(designs, outputs)
+        return np.where(failed[:, None], np.nan, rows[:, self._columns])
 
     def gradient(self, goals: int, memory: Memory) -> Gradient | None:
         if self._gradient is None:

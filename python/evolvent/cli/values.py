@@ -22,6 +22,17 @@ def number(name: str, text: str) -> float:
     raise ValueError(f"{name} must be a number, not {text!r}")
 
 
+def parted(text: str) -> list[str]:
+    """At the commas outside brackets, so that max(a, b) stays whole."""
+    parts: list[str] = []
+    for part in text.split(","):
+        if parts and parts[-1].count("(") > parts[-1].count(")"):
+            parts[-1] += f",{part}"
+        else:
+            parts.append(part)
+    return parts
+
+
 def varied_limit(text: str) -> dict[str, list[float]]:
     """Of "stress <= 100, 150, 200"."""
     if not (found := re.fullmatch(r"(.+[<>≤≥]=?)(.+)", text)):

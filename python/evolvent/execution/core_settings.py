@@ -10,7 +10,7 @@ def core_settings(statement: Statement, method: Method) -> _core.MethodSettings:
     """`method` must be resolved."""
     if statement.varied:
         varied = statement.varied
-        output = statement.outputs.index(varied.output)
+        output = statement.names.index(varied.output)
         return _core.LimitSweepSettings(method._core(), output, varied.sign, varied.values)
     match statement.kind:
         case "compromise":

@@ -72,7 +72,7 @@ class KeptFolders:
         }
         x, best = archive.store.x(), set() if stated else set(self._doubtful)
         for arguments in stated.values():
-            statement = read_statement(archive.model.outputs, **arguments)
+            statement = read_statement(archive.model._vocabulary, **arguments)
             store = archive.for_answers(statement)
             found = answers(archive.model, store, statement)
             if len(statement.goals) > 1:  # a compromise moves along the front as its scale does

@@ -51,7 +51,7 @@ class Search:
             axes = [each._axis() for each in model.parameters.values()]
         self.space = _core.Space(axes)
         self.run = _core.Run(self.space, statement.core(), store, settings, snapshot)
-        self._judged = store
+        self._judged: _core.Trials | None = None
 
     def continues(self, name: str, start: Start | None) -> bool:
         """Whether a call with these arguments carries this search on."""
@@ -74,14 +74,14 @@ class Search:
     def measurements(self, number: int | None) -> list[dict[str, float]]:
         """The mean outputs at a trial's design, and their standard errors. NaN for no trial."""
         if number is None:
-            return [dict.fromkeys(self.model.outputs, np.nan) for _ in range(2)]
+            return [dict.fromkeys(self.statement.names, np.nan) for _ in range(2)]
         found = measured(self.model, self.store, self.statement, np.array([number]))
-        return [dict(zip(self.model.outputs, row.tolist(), strict=True)) for [row] in found]
+        return [self.statement.named(row) for [row] in found]
 
     @property
     def judged(self) -> _core.Trials:
         """The trials as they are ordered. For a noisy model that takes a fit, so it is kept."""
-        if self._judged.noisy or len(self._judged) != len(self.store):
+        if self._judged is None or self._judged.noisy or len(self._judged) != len(self.store):
             self._judged = judged(self.model, self.store, self.statement)
         return self._judged
 

@@ -29,9 +29,9 @@ _BEFORE_D = re.compile(rf"{_MANTISSA}(?=[dD])")
 _SPACE = re.compile(r"\s*")
 
 # A sign binds tighter than a product, and looser than a power.
-_COMPARISON, _SUM, _PRODUCT, _SIGNED, _POWER = range(1, 6)
-_PRECEDENCE = {
-    **dict.fromkeys(("<", "<=", ">", ">="), _COMPARISON),
+COMPARISON, _SUM, _PRODUCT, SIGNED, _POWER, ATOM = range(1, 7)
+PRECEDENCE = {
+    **dict.fromkeys(("<", "<=", ">", ">="), COMPARISON),
     **dict.fromkeys("+-", _SUM),
     **dict.fromkeys("*/", _PRODUCT),
     "^": _POWER,
@@ -46,7 +46,7 @@ def parse(text: str, names: Collection[str] | None = None, kind: str = "name") -
     Without them every word is a name. `kind` is what the refusal of another word calls it.
     """
     parser = _Parser(text, names, kind, implied_products=False)
-    expression = Expression(tuple(parser.expression(_COMPARISON, 0)))
+    expression = Expression(tuple(parser.expression(COMPARISON, 0)))
     parser.expect("", "an operator such as *")
     return expression
 
@@ -95,11 +95,11 @@ class _Parser:
             raise ValueError(f"a formula may nest {MAX_DEPTH} deep; write a function instead")
         yield from self._operand(depth + 1)
         compared = False
-        while (precedence := _PRECEDENCE.get(self.token, 0)) >= least:
+        while (precedence := PRECEDENCE.get(self.token, 0)) >= least:
             operator = self.advance()
-            if compared and precedence == _COMPARISON:
+            if compared and precedence == COMPARISON:
                 raise ValueError("a formula cannot chain comparisons; write (0 < t) * (t < 1)")
-            compared = precedence == _COMPARISON
+            compared = precedence == COMPARISON
             if precedence == _POWER:  # it groups from the right, so a^b^c nests
                 yield from self.expression(precedence, depth + 1)
             else:
@@ -123,12 +123,12 @@ class _Parser:
             yield from self._named(self.advance(), depth)
         elif self.token in ("+", "-"):
             negative = self.advance() == "-"
-            yield from self.expression(_SIGNED, depth)
+            yield from self.expression(SIGNED, depth)
             if negative:
                 yield "negative", 1
         elif self.token == "(":
             self.advance()
-            yield from self.expression(_COMPARISON, depth)
+            yield from self.expression(COMPARISON, depth)
             self.expect(")", "an operator or ')'")
         elif re.fullmatch(NUMBER, self.token):
             yield from self._number(depth)
@@ -177,11 +177,11 @@ class _Parser:
         reason = f"since {spelling} takes {count}{' or more' * folds}"
         for opening in "(" + "," * (count - 1):
             self.expect(opening, f"',', {reason}")
-            yield from self.expression(_COMPARISON, depth)
+            yield from self.expression(COMPARISON, depth)
         yield name, count
         while folds and self.token == ",":
             self.advance()
-            yield from self.expression(_COMPARISON, depth)
+            yield from self.expression(COMPARISON, depth)
             yield name, count
         self.expect(")", f"')', {reason}")
 

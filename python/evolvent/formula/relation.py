@@ -22,6 +22,8 @@ class Relation:
     high: float = math.inf
     tolerance: float | None = None
     """Of an equality, if one was written."""
+    sides: tuple[Expression, Expression] | None = None
+    """The two formulas, if `expression` is their difference."""
 
 
 def parse_relation(
@@ -50,8 +52,9 @@ def parse_relation(
             -math.inf if sign == "<=" else bound,
             math.inf if sign == ">=" else bound,
             tolerance,
+            (left, right) if left.names and right.names else None,
         )
-        for expression, sign, bound in bounded
+        for (expression, sign, bound), (left, right) in zip(bounded, pairwise(sides), strict=True)
     )
 
 

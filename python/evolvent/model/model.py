@@ -13,13 +13,14 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.formula.vocabulary import Vocabulary
 from evolvent.model.digest import code_digest
 from evolvent.model.errors import (
     CannotRun,
     ModelFailure,  # noqa: F401  a release had it here
 )
 from evolvent.model.files import AnyPath, dependencies, file_sources, is_bookkeeping
-from evolvent.model.parameters import Fidelity, Parameter, as_parameter
+from evolvent.model.parameters import Fidelity, Parameter, as_parameter, labelled
 from evolvent.model.terms import Terms
 from evolvent.support import checks
 
@@ -49,6 +50,10 @@ class Model:
         A rerun of a design gives other outputs, as with a random simulation or a lab bench. Designs
         are then repeated, and the answer is the best in the mean. Jitter that is the same each
         time, as from remeshing, needs no setting.
+    derived
+        Names for formulas of outputs and parameters, as in `{"cost": "3*mass + 40*ribs"}`, to use
+        in statements, exports and plots. They are worked out from the stored trials, so a change
+        in them is no change of the model.
     """
 
     _max_failures: int | None = None
@@ -64,6 +69,7 @@ class Model:
         jit: bool | None = None,
         depends_on: AnyPath | Sequence[AnyPath] = (),
         noisy: bool = False,
+        derived: Mapping[str, str] | None = None,
     ) -> None:
         if not (function is None or callable(function)):
             raise ValueError(f"the model must be a function, not {function!r}")
@@ -78,6 +84,9 @@ class Model:
                 f"{' and '.join(levelled)} are each a fidelity; let one of them set the others"
             )
         self._outputs = _names("output", [outputs] if isinstance(outputs, str) else outputs)
+        self._vocabulary = _vocabulary(self._outputs, self._parameters).deriving(
+            {} if derived is None else derived
+        )
         self._named = named
         self._jit = jit
         self._noisy = checks.flag("noisy", noisy)
@@ -98,6 +107,11 @@ class Model:
     def outputs(self) -> tuple[str, ...]:
         """The names of the outputs."""
         return self._outputs
+
+    @property
+    def derived(self) -> Mapping[str, str]:
+        """The named formulas."""
+        return MappingProxyType(dict(self._vocabulary.derived))
 
     @property
     def noisy(self) -> bool:
@@ -207,6 +221,12 @@ def _names(kind: str, given: Any) -> tuple[str, ...]:
     if count > 1:
         raise ValueError(f"{kind} {name!r} is listed twice; give each its own name")
     return names
+
+
+def _vocabulary(outputs: tuple[str, ...], parameters: Mapping[str, Parameter]) -> Vocabulary:
+    labels = frozenset(name for name, each in parameters.items() if labelled(each))
+    positive = frozenset(name for name, each in parameters.items() if each.low > 0)
+    return Vocabulary(outputs, tuple(parameters), labels, positive)
 
 
 def _check_keywords(function: Callable[..., Any], names: tuple[str, ...]) -> None:

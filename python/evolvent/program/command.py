@@ -83,7 +83,7 @@ class Command(Model):
     depends_on
         Further files and folders that belong to the model. They are not copied, but a change in
         them is a change of the model. Those that a script names are found without it.
-    noisy
+    noisy, derived
         As for Model.
     fail_on
         A text or regular expression, or a list of them, that fails the trial if a step prints it
@@ -118,6 +118,7 @@ class Command(Model):
         base: AnyPath = ".",
         depends_on: AnyPath | Sequence[AnyPath] = (),
         noisy: bool = False,
+        derived: Mapping[str, str] | None = None,
         fail_on: Any = (),
         read: Callable[[Path], Any] | None = None,
         runner: str = "local",
@@ -165,7 +166,9 @@ class Command(Model):
         parameters = as_written(parameters, _texts(invocation))
         self._invocation = replace(invocation, parameters=parameters)
         self._read_digest = read and code_digest(read)
-        super().__init__(self._invocation, parameters, outline.outputs, noisy=noisy)
+        super().__init__(
+            self._invocation, parameters, outline.outputs, noisy=noisy, derived=derived
+        )
         self._depends_on = dependencies(depends_on, base)
         if folder is not None:
             self._study_paths.add(folder.resolve())

@@ -72,7 +72,7 @@ def minimize_function(
         limits += condition.limits(size, tolerance_of_equalities)
     function = terms if conditions or terms.terms[0][1] else fun
     model = Model(function, parameters, outputs, jit=jit, noisy=noisy)
-    statement = Statement(model.outputs, ("fun",), limits=tuple(limits))
+    statement = Statement(model._vocabulary, ("fun",), limits=tuple(limits))
     request = Request(statement, method, read_start(model, x0), stop)
     return find_design(
         Archive(model, None),
@@ -120,7 +120,7 @@ def first_trials(
     model = Model(terms, parameters, jit=False)
     settings = method._resolved(model, stop)
     store, start = _core.Trials(len(parameters), 1, noisy=noisy), read_start(model, x0)
-    search = Search(model, store, Statement(("f",), ("f",)), settings, origin=start)
+    search = Search(model, store, Statement(model._vocabulary, ("f",)), settings, origin=start)
     search.begin(stop, start)
     skipped = failures(on_error)
     sizes = [1] * len(terms.terms)

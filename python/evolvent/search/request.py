@@ -37,4 +37,6 @@ class Request:
             "start": self.start and list(self.start),
             "parameters": region(archive.description),
         }
+        if derived := self.statement.vocabulary.used(self.statement.subjects):
+            request["derived"] = derived  # under another definition it is another request
         return RunEntry(kind, request, cumulative=self.cumulative, first=len(archive.store))

@@ -155,7 +155,7 @@ class BaseStudy:
             Count all earlier runs of the same statement, method, start and bounds against the stop,
             as the command does. A script of such calls can be run again at no cost.
         """
-        stated = self.model.outputs, minimize, maximize, subject_to, equality_tolerance
+        stated = self.model._vocabulary, minimize, maximize, subject_to, equality_tolerance
         statement = read_statement(
             *stated, weights=weights, reference=reference, concessions=concessions
         )
@@ -201,7 +201,7 @@ class BaseStudy:
         tolerance
             With "auto", stop when the front has stopped moving by this share of the goals' ranges.
         """
-        stated = self.model.outputs, minimize, maximize, subject_to, equality_tolerance
+        stated = self.model._vocabulary, minimize, maximize, subject_to, equality_tolerance
         stop = Stop(max_trials, tolerance, max_time=max_time, max_cost=max_cost)
         start = read_start(self.model, x0)
         request = Request(read_statement(*stated), as_method(method), start, stop, cumulative)
@@ -240,7 +240,7 @@ class BaseStudy:
         max_trials
             For all the values together, since each trial serves them all.
         """
-        stated = self.model.outputs, minimize, maximize, subject_to, equality_tolerance
+        stated = self.model._vocabulary, minimize, maximize, subject_to, equality_tolerance
         statement = read_statement(*stated, vary={str(limit): values})
         stop = Stop(max_trials, tolerance, max_time=max_time, max_cost=max_cost)
         request = Request(
@@ -323,7 +323,7 @@ class BaseStudy:
                 method = method or from_settings(last["method"])
                 x0 = asking.last_start(self.model, last) if x0 is None else x0
             statement = read_statement(
-                self.model.outputs, **stated, equality_tolerance=equality_tolerance
+                self.model._vocabulary, **stated, equality_tolerance=equality_tolerance
             )
             request = Request(statement, as_method(method or "auto"), read_start(self.model, x0))
             return asking.ask(self._archive, request, count)

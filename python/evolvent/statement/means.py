@@ -1,5 +1,6 @@
 """How the trials of a noisy model are ordered, and what is reported of them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,10 +18,11 @@ from evolvent.support.arrays import Floats, Mask
 def judged(model: Model, store: _core.Trials, statement: Statement) -> _core.Trials:
     """The store or, for a noisy model, a copy with what each design is expected to give.
 
-    There a limited output is the worst that its mean may be, with 95% confidence.
+    There a limited output is the worst that its mean may be, with 95% confidence. Either has
+    all the statement's columns.
     """
     if not store.noisy:
-        return store
+        return statement.mirrored(store)
     if varied := statement.varied:
         side = one_sided(varied.output, varied.sign, varied.values[0])
         statement = replace(statement, limits=(*statement.limits, side))
@@ -30,17 +32,25 @@ def judged(model: Model, store: _core.Trials, statement: Statement) -> _core.Tri
 def measured(
     model: Model, store: _core.Trials, statement: Statement, places: NDArray[np.intp]
 ) -> tuple[Floats, Floats]:
-    """The mean outputs at these trials' designs, and their standard errors: 0 without noise."""
+    """The named columns' means at these designs, and their standard errors: 0 without noise."""
+    count = len(statement.names)
     if store.noisy:
-        return _core.measured(space_of(model.parameters), statement.core(), store, places.tolist())
-    rows = store.outputs()[places] if len(places) != 1 else store.outputs(*places, *places + 1)
+        space = space_of(model.parameters)
+        means, errors = _core.measured(space, statement.core(), store, places.tolist())
+        return means[:, :count], errors[:, :count]
+
+    def at(field: Callable[..., Floats]) -> Floats:
+        return field()[places] if len(places) != 1 else field(*places, *places + 1)
+
+    rows = at(store.outputs)
+    if count > len(statement.outputs):
+        rows = statement.rows(at(store.x), rows)[:, :count]
     return rows, np.where(np.isfinite(rows), 0.0, np.nan)
 
 
 def unassured(statement: Statement, judged_store: _core.Trials, place: int) -> list[str]:
     """The limits that a design breaks or, for a noisy model, is not known to meet in the mean."""
-    outputs = judged_store.outputs(place, place + 1)[0].tolist()
-    return statement.broken_by(dict(zip(statement.outputs, outputs, strict=True)))
+    return statement.broken_by(statement.named(judged_store.outputs(place, place + 1)[0]))
 
 
 def counted_readings(model: Model, store: _core.Trials, statement: Statement) -> Mask:

@@ -87,7 +87,7 @@ def best_for_each_limit(model: Model, store: _core.Trials, statement: Statement)
     assert varied is not None
     store = judged(model, store, statement)
     places, goals = _feasible(model, store, statement)
-    limited = varied.sign * store.outputs()[places, statement.outputs.index(varied.output)]
+    limited = varied.sign * store.outputs()[places, statement.names.index(varied.output)]
     # Whatever the limit, its best trial is on the front of the goal and the limited output.
     kept = efficient(np.column_stack([limited, goals]))
     kept = kept[np.argsort(limited[kept])]

@@ -2,12 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from evolvent import _core
+from evolvent.formula.vocabulary import Vocabulary, as_vocabulary
+from evolvent.statement.derivation import Derivation
 from evolvent.statement.goals import Concession, per_goal, read_priorities, read_weights
-from evolvent.statement.limits import Limit, VariedLimit, eased, parse_limit, read_varied_limit
+from evolvent.statement.limits import (
+    Limit,
+    Names,
+    VariedLimit,
+    eased,
+    parse_limits,
+    read_varied_limit,
+)
 from evolvent.support import checks
+from evolvent.support.arrays import Floats
 
 EQUALITY_TOLERANCE = 1e-4
 MOST_GOALS = 8
@@ -19,10 +30,11 @@ Kind = Literal["single", "compromise", "priorities", "front", "limit sweep"]
 class Statement:
     """With `concessions`, the goals are in order of priority, and `as_named` in the given one.
 
-    Else those to minimize come first.
+    Else those to minimize come first. A goal, like the `output` of a limit, is the name of an
+    output or the text of a formula. Each formula is one more column: see `names`.
     """
 
-    outputs: tuple[str, ...]
+    vocabulary: Vocabulary
     goals: tuple[str, ...]
     maximized: frozenset[str] = frozenset()
     limits: tuple[Limit, ...] = ()
@@ -31,6 +43,23 @@ class Statement:
     concessions: tuple[Concession, ...] = ()
     varied: VariedLimit | None = None
     as_named: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The model's own."""
+        return self.vocabulary.outputs
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the columns: the outputs, and then its formulas. Nameless ones may follow."""
+        return self._derivation.names
+
+    @cached_property
+    def _derivation(self) -> Derivation:
+        varied = [(self.varied.output, self.varied.sign)] if self.varied else []
+        sides = [(limit.output, sign) for limit in self.limits for sign, _ in limit.sides()]
+        goals = zip(self.goals, self.signs, strict=True)
+        return Derivation(self.vocabulary, [*goals, *varied, *sides])
 
     @property
     def kind(self) -> Kind:
@@ -56,14 +85,37 @@ class Statement:
 
     @property
     def columns(self) -> list[int]:
-        """The goals' places among the outputs."""
-        return [self.outputs.index(goal) for goal in self.goals]
+        """The goals' places among the columns."""
+        return [self.names.index(goal) for goal in self.goals]
+
+    @property
+    def subjects(self) -> list[str]:
+        """Its goals, and all that it limits."""
+        limited = (each.output for each in (*self.limits, self.varied) if each)
+        return list(dict.fromkeys([*self.goals, *limited]))
 
     @property
     def needs(self) -> list[int]:
-        """The places of all the outputs that it names."""
-        limited = (each.output for each in (*self.limits, self.varied) if each)
-        return sorted({*self.columns, *map(self.outputs.index, limited)})
+        """The places of all the model's outputs that it reads."""
+        read = {name for each in self.subjects for name in self.vocabulary.meaning(each).names}
+        return [place for place, name in enumerate(self.outputs) if name in read]
+
+    @property
+    def parameter_limits(self) -> tuple[Limit, ...]:
+        """Those that read no output. `vocabulary.meaning(limit.output)` gives the formula."""
+        outputs, meaning = set(self.outputs), self.vocabulary.meaning
+        return tuple(each for each in self.limits if outputs.isdisjoint(meaning(each.output).names))
+
+    def mirrored(self, store: _core.Trials) -> _core.Trials:
+        """The trials with all its columns. One at which a formula is undefined has failed there."""
+        return store if self.names == self.outputs else _core.mirrored(self.core(), store)
+
+    def rows(self, x: Floats, outputs: Floats) -> Floats:
+        """All its columns, for any rows of designs and of their outputs."""
+        return self._derivation.rows(x, outputs)
+
+    def named(self, row: Floats) -> dict[str, float]:
+        return dict(zip(self.names, row.tolist(), strict=False))
 
     def arguments(self) -> dict[str, Any]:
         """As plain data, from which `read_statement` makes it again. A study file stores this."""
@@ -85,21 +137,23 @@ class Statement:
 
     def untraded(self) -> "Statement":
         """The same goals and limits, with no way to trade the goals."""
-        return Statement(self.outputs, self.as_named or self.goals, self.maximized, self.limits)
+        return Statement(self.vocabulary, self.as_named or self.goals, self.maximized, self.limits)
 
     def broken_by(self, outputs: dict[str, float]) -> list[str]:
         return [limit.text for limit in self.limits if limit.slack(outputs[limit.output]) < 0]
 
     def core(self) -> _core.Statement:
-        column = self.outputs.index
+        column, derivation = self.names.index, self._derivation
         goals = list(zip(self.columns, self.signs, strict=True))
         sides = [(column(limit.output), *side) for limit in self.limits for side in limit.sides()]
         further = [column(self.varied.output)] if self.varied else []
-        return _core.Statement(len(self.outputs), goals, sides, further)
+        return _core.Statement(
+            derivation.width, goals, sides, further, derivation.formulas(), derivation.splits
+        )
 
 
 def read_statement(
-    outputs: tuple[str, ...],
+    names: Names,
     minimize: str | Sequence[str] | None = None,
     maximize: str | Sequence[str] | None = None,
     subject_to: str | Iterable[str] | None = (),
@@ -120,13 +174,15 @@ def read_statement(
     ):
         raise ValueError("goals and their values go by order, which a set lacks; give a list")
     lowered, raised = _listed("minimize", minimize), _listed("maximize", maximize)
-    goals = _checked_goals(lowered + raised, outputs)
+    vocabulary = as_vocabulary(names)
+    goals = _checked_goals(lowered + raised, vocabulary)
     tolerance = checks.positive("equality_tolerance", equality_tolerance)
-    limits = (parse_limit(text, outputs, tolerance) for text in _listed("subject_to", subject_to))
-    statement = Statement(outputs, goals, frozenset(raised), tuple(limits))
+    texts = _listed("subject_to", subject_to)
+    limits = (limit for text in texts for limit in parse_limits(text, vocabulary, tolerance))
+    statement = Statement(vocabulary, goals, frozenset(raised), tuple(limits))
     if vary is not None:
         [(text, values)] = vary.items()
-        statement = _varying(statement, read_varied_limit(text, values, outputs))
+        statement = _varying(statement, read_varied_limit(text, values, vocabulary))
     if weights is None and reference is None and concessions is None:
         return statement
     if len(goals) == 1:
@@ -145,7 +201,8 @@ def read_statement(
     return replace(statement, goals=ranked, concessions=conceded, as_named=goals)
 
 
-def _checked_goals(goals: list[str], outputs: tuple[str, ...]) -> tuple[str, ...]:
+def _checked_goals(goals: list[str], vocabulary: Vocabulary) -> tuple[str, ...]:
+    outputs = vocabulary.outputs
     if not goals and len(outputs) == 1:
         return outputs
     if not goals:
@@ -157,8 +214,11 @@ def _checked_goals(goals: list[str], outputs: tuple[str, ...]) -> tuple[str, ...
             f"a statement may have {MOST_GOALS} goals, not {len(goals)}; turn some into limits"
         )
     for goal in goals:
-        if goal not in outputs:
-            raise checks.unknown("output", goal, outputs)
+        formula = vocabulary.meaning(goal)
+        if not formula.names:
+            raise ValueError(f"the goal {goal!r} is a constant; name an output in it")
+        if formula.steps[-1] in [(sign, 2) for sign in ("<", "<=", ">", ">=")]:
+            raise ValueError(f"the goal {goal!r} is a comparison; give it as a limit")
         if goals.count(goal) > 1:
             raise ValueError(f"the goal {goal!r} is named twice; name it once")
     return tuple(goals)

@@ -68,11 +68,13 @@ def choose(
     if not isinstance(study, BaseStudy):
         raise ValueError(f"choose needs a Study, as in Study(model), not {type(study).__name__}")
     model = study.model
-    statement = read_statement(model.outputs, minimize, maximize, subject_to, equality_tolerance)
+    statement = read_statement(
+        model._vocabulary, minimize, maximize, subject_to, equality_tolerance
+    )
     workshop = Workshop(
         study, statement, Execution(on_error, workers, executor, progress), max_trials
     )
-    units = _checked_units(units or {}, [*model.outputs, *model.parameters])
+    units = _checked_units(units or {}, [*model._vocabulary.names, *statement.goals])
     maker = as_decision_maker(utility, decision_maker)
     if draw is not None and not callable(draw):
         raise ValueError(f"draw must be a function of a design and axes, not {draw!r}")

@@ -84,7 +84,7 @@ def test_a_finer_tolerance_carries_the_same_search_on(method):
 def search_of(method, model, store, snapshot=b""):
     settings = as_method(method)._resolved(model, Stop())
     origin = (1.0,) * len(model.parameters)
-    search = Search(model, store, Statement(("f",), ("f",)), settings, snapshot, origin)
+    search = Search(model, store, Statement(model._vocabulary, ("f",)), settings, snapshot, origin)
     search.begin(Stop(tolerance=1e-5), None)
     return search
 

@@ -134,10 +134,9 @@ Move Site::plan(const Observations& seen, const Outline& outline, std::uint64_t 
     for (Index j = 0; j < values.size(); ++j)
         roughness[j] = design.roughness(sample.changes.col(j));
 
-    const Index goals = outline.designs().rows();
-    const Index limits = values.size() - goals;
+    const Index limits = std::ssize(problem.statement.limits());
     const auto gain_of = [&](const Vector& all) {
-        return outline.gain(outline.share(all.head(goals)));
+        return outline.gain(outline.share(planner.goals_of(all)));
     };
     const auto move_by = [&](Vector z) -> Move {
         std::vector<double> point(problem.space.dimension());
@@ -150,11 +149,11 @@ Move Site::plan(const Observations& seen, const Outline& outline, std::uint64_t 
         if (gain == 0) return {};
         const double worth = std::lerp(gain_of(expected + wariness * errors), gain, hope) *
                              chance_within(expected.tail(limits), errors.tail(limits));
-        return {std::move(point), expected.head(goals), gain, worth, z.norm()};
+        return {std::move(point), planner.goals_of(expected), gain, worth, z.norm()};
     };
 
     Move best;
-    for (Scalarization& aim : aims_from(values.head(goals), outline, number)) {
+    for (Scalarization& aim : aims_from(planner.goals_of(values), outline, number)) {
         planner.aim(std::move(aim));
         planner.note_errors(Vector::Zero(limits), 1);
         Vector step = planner.step(problem, region, walls);

@@ -50,7 +50,7 @@ std::vector<Pair> close_pairs(const Observations& seen) {
 Lens::Lens(const Observations& seen, Surrogates& surrogates) {
     const Statement& statement = seen.problem().statement;
     const auto at_best = seen.problem().trials->outputs(seen.best());
-    const auto goals = static_cast<Index>(statement.goal_count());
+    const auto goals = std::ssize(statement.pieces());
     int votes = 0;
     const auto consider = [&](Index value, const Limit& around) {
         const Surrogate& surrogate = surrogates.of(around.output);
@@ -61,8 +61,12 @@ Lens::Lens(const Observations& seen, Surrogates& surrogates) {
         const Warp& warp = surrogate.output_warp();
         if (warp.bend() != 0 && warp.covers(around.bound)) bends_.push_back({value, around, warp});
     };
-    for (Index i = 0; const auto& [output, sign] : statement.goals())
+    for (Index i = 0; const auto& [output, sign] : statement.pieces())
         consider(i++, {output, sign, at_best[output]});
+    // The pieces of one goal are compared with each other, so they must keep their common unit.
+    std::erase_if(bends_, [&](const Bend& bend) {
+        return std::ranges::count(statement.owners(), statement.owners()[bend.value]) > 1;
+    });
     for (const std::size_t j : pressing_limits(seen)) {
         // A planner takes the two sides of a band for each other's negative.
         if (std::isinf(statement.room(j)))
@@ -74,11 +78,11 @@ Lens::Lens(const Observations& seen, Surrogates& surrogates) {
 Vector Lens::values_of(const Observations& seen, TrialId trial) const {
     const Statement& statement = seen.problem().statement;
     const auto outputs = seen.problem().trials->outputs(trial);
-    const auto goals = static_cast<Index>(statement.goal_count());
+    const auto goals = std::ssize(statement.pieces());
     Vector values(goals + statement.limit_count());
-    for (Index j = 0; j < values.size(); ++j) {
-        values[j] = j < goals ? statement.goal(j, outputs) : statement.excess(j - goals, outputs);
-    }
+    for (Index j = 0; const auto& [output, sign] : statement.pieces())
+        values[j++] = sign * outputs[output];
+    for (Index j = goals; j < values.size(); ++j) values[j] = statement.excess(j - goals, outputs);
     for (const auto& [value, around, warp] : bends_) {
         const double rise = warp.rise(around.bound, outputs[around.output]);
         values[value] = around.sign * (value < goals ? around.bound + rise : rise);
@@ -110,7 +114,7 @@ double jitter_scale(const Observations& seen, Surrogates& surrogates) {
         return 2 * std::ranges::count_if(pairs, shows) > std::ssize(pairs) ? scale : 0.0;
     };
     double scale = 0;
-    for (const Goal& goal : problem.statement.goals())
+    for (const Goal& goal : problem.statement.pieces())
         scale = std::max(scale, scale_of(goal.output, nullptr));
     for (const std::size_t j : pressing_limits(seen)) {
         const Limit& limit = problem.statement.limits()[j];

@@ -20,8 +20,8 @@ class Lens {
 
     const InputWarp& inputs() const { return inputs_; }
 
-    /// A trial's goals, followed by its excess over each limit. Around the best trial, and around
-    /// each limit, their units are the outputs' own.
+    /// The pieces of a trial's goals, followed by its excess over each limit. Around the best
+    /// trial, and around each limit, their units are the outputs' own.
     Vector values_of(const Observations& seen, TrialId trial) const;
 
     void transfer(Snapshot& snapshot) { snapshot(inputs_, bends_); }

@@ -32,10 +32,11 @@ Step solve_and_round(const Space& space, const Region& region, Walls walls,
 
 Planner::Planner(const Statement& statement, Index size, const Vector& at_centre, Lessons lessons)
     : models_(at_centre.size(), Quadratic::zero(size)),
+      owners_(statement.owners()),
       scalarization_(statement.scalarization()),
       lessons_(lessons),
-      rates_(Vector::Ones(static_cast<Index>(statement.goal_count()))),
-      multipliers_(Vector::Zero(at_centre.size() - goal_count())),
+      rates_(Vector::Ones(std::ssize(owners_))),
+      multipliers_(Vector::Zero(at_centre.size() - piece_count())),
       pulls_(multipliers_),
       prices_(multipliers_),
       errors_(multipliers_) {
@@ -66,7 +67,7 @@ double Planner::fit(const Statement& statement, const QuadraticFit& design, cons
                     std::vector<Quadratic>& models) const {
     double surprise = 0;
     for (Index j = 0; j < std::ssize(models); ++j) {
-        const Index side = j - goal_count();
+        const Index side = j - piece_count();
         if (side > 0 && statement.opposite(side - 1, side)) {
             models[j].gradient = -models[j - 1].gradient;
             models[j].hessian = -models[j - 1].hessian;
@@ -86,7 +87,7 @@ void Planner::recentre(const Vector& z, const Vector& values) {
 }
 
 Vector Planner::step(const Problem& problem, const Region& region, const Walls& walls) {
-    std::vector<Quadratic> limits(models_.begin() + goal_count(), models_.end());
+    std::vector<Quadratic> limits(models_.begin() + piece_count(), models_.end());
     const std::vector<Quadratic> highest = terms();
     const auto solve = [&] {
         return solve_and_round(problem.space, region, walls, highest, limits);
@@ -109,36 +110,66 @@ Vector Planner::step(const Problem& problem, const Region& region, const Walls& 
     return shortfall() - merit_at(careful) > 0.3 * gain ? careful : bold.z;
 }
 
+/// `value(i)` gives piece i.
+Index Planner::highest_piece(std::size_t goal, const auto& value) const {
+    Index highest = std::ranges::lower_bound(owners_, goal) - owners_.begin();
+    for (Index i = highest + 1; i < piece_count() && owners_[i] == goal; ++i) {
+        if (value(i) > value(highest)) highest = i;
+    }
+    return highest;
+}
+
+/// The one value to minimize.
+double Planner::level(const auto& value) const {
+    const auto of_goal = [&](std::size_t goal) { return value(highest_piece(goal, value)); };
+    return scalarization_.empty() ? of_goal(0) : scalarization_(of_goal);
+}
+
+/// The piece that is the goal at the centre.
+Index Planner::leader(std::size_t goal) const {
+    return highest_piece(goal, [&](Index i) { return models_[i].value; });
+}
+
+/// A piece's factor in the maximum.
+double Planner::slope(Index piece) const {
+    if (scalarization_.empty()) return owners_[piece] == 0 ? 1 : 0;
+    return scalarization_.slope(owners_[piece]);
+}
+
 /// The smooth functions whose maximum is to be minimized.
 std::vector<Quadratic> Planner::terms() const {
-    if (scalarization_.empty()) return {models_[0]};
+    if (scalarization_.empty())
+        return {models_.begin(), models_.begin() + std::ranges::count(owners_, 0U)};
     const auto add = [&](Quadratic& sum, Index i, double factor) {
         Quadratic above = models_[i];
-        above.value -= scalarization_.origin(i);
+        above.value -= scalarization_.origin(owners_[i]);
         sum.add(factor, above);
     };
     Quadratic sum = Quadratic::zero(models_[0].gradient.size());
-    for (Index i = 0; i < goal_count(); ++i) add(sum, i, scalarization_.tilt(i));
+    for (std::size_t goal = 0; goal <= owners_.back(); ++goal) {
+        add(sum, leader(goal), scalarization_.tilt(goal));
+    }
     std::vector<Quadratic> terms;
-    for (Index i = 0; i < goal_count(); ++i) {
-        if (scalarization_.slope(i) > 0) add(terms.emplace_back(sum), i, scalarization_.slope(i));
+    for (Index i = 0; i < piece_count(); ++i) {
+        if (slope(i) > 0) add(terms.emplace_back(sum), i, slope(i));
     }
     if (terms.empty()) terms.push_back(sum);
     return terms;
 }
 
 void Planner::set_rates(const Vector& shares) {
-    if (scalarization_.empty()) return;
-    for (Index i = 0, term = 0; i < goal_count(); ++i) {
-        rates_[i] = scalarization_.tilt(i);
-        if (scalarization_.slope(i) > 0) rates_[i] += shares[term++] * scalarization_.slope(i);
+    if (scalarization_.empty() && shares.size() == 1) return;
+    for (Index i = 0, term = 0; i < piece_count(); ++i) {
+        const bool tilted = !scalarization_.empty() && i == leader(owners_[i]);
+        rates_[i] = tilted ? scalarization_.tilt(owners_[i]) : 0;
+        if (slope(i) > 0) rates_[i] += shares[term++] * slope(i);
     }
 }
 
 /// The goals' part of the Lagrangian.
 Quadratic Planner::blend() const {
     Quadratic sum = Quadratic::zero(models_[0].gradient.size());
-    for (Index i = 0; i < goal_count(); ++i) sum.add(rates_[i], models_[i]);
+    for (Index i = 0; i < piece_count(); ++i) sum.add(rates_[i], models_[i]);
     return sum;
 }
 
@@ -183,24 +214,28 @@ Vector Planner::predict(const Vector& z) const {
     return values;
 }
 
+Vector Planner::goals_of(const Vector& values) const {
+    Vector goals(owners_.back() + 1);
+    for (Index i = 0; i < goals.size(); ++i) goals[i] = values[highest_piece(i, values)];
+    return goals;
+}
+
 double Planner::goal() const {
-    if (scalarization_.empty()) return models_[0].value;
-    return scalarization_([&](std::size_t i) { return models_[i].value; });
+    return level([&](Index i) { return models_[i].value; });
 }
 
 bool Planner::flat() const {
-    return std::ranges::all_of(std::span(models_).first(goal_count()),
+    return std::ranges::all_of(std::span(models_).first(piece_count()),
                                [](const Quadratic& model) { return model.variation() == 0; });
 }
 
 double Planner::merit(const Vector& values) const {
-    const double level = scalarization_.empty() ? values[0] : scalarization_(values);
-    return (level - goal()) + prices_.dot(values.tail(prices_.size()).cwiseMax(0));
+    return (level(values) - goal()) + prices_.dot(values.tail(prices_.size()).cwiseMax(0));
 }
 
 bool Planner::admits(const Vector& values) const {
     for (Index j = 0; j < prices_.size(); ++j) {
-        if (values[goal_count() + j] > touching * limit(j).variation()) return false;
+        if (values[piece_count() + j] > touching * limit(j).variation()) return false;
     }
     return true;
 }
@@ -215,17 +250,17 @@ std::optional<Spectrum> Planner::stiffness() const {
     const Quadratic goals = blend();
     const double unit = goal_unit(goals);
     Matrix hessian = goals.hessian / unit;
-    double slope = 0;
-    for (Index i = 0; i < goal_count(); ++i) {
-        slope = std::max(slope, rates_[i] * models_[i].gradient.stableNorm() / unit);
+    double steepest = 0;
+    for (Index i = 0; i < piece_count(); ++i) {
+        steepest = std::max(steepest, rates_[i] * models_[i].gradient.stableNorm() / unit);
     }
     for (Index j = 0; j < multipliers_.size(); ++j) {
         hessian += multipliers_[j] / unit * limit(j).hessian;
-        slope = std::max(slope, multipliers_[j] / unit * limit(j).gradient.stableNorm());
+        steepest = std::max(steepest, multipliers_[j] / unit * limit(j).gradient.stableNorm());
     }
     Spectrum spectrum = spectrum_of(hessian);
     // A curvature that is small beside the slope says little about the shape of a valley.
-    const double floor = (0.5 * slope) + (1e-3 * spectrum.values.lpNorm<Eigen::Infinity>());
+    const double floor = (0.5 * steepest) + (1e-3 * spectrum.values.lpNorm<Eigen::Infinity>());
     spectrum.values = spectrum.values.array().abs() + floor;
     if (!std::isnormal(floor) || !spectrum.values.allFinite()) return std::nullopt;
     return spectrum;

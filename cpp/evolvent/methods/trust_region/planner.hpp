@@ -19,8 +19,8 @@ struct Lessons {
     std::uint64_t fits = 0;
 };
 
-/// Holds one quadratic for each goal and one for each limit, in a region's coordinates. A penalty
-/// or a maximum of them would have kinks, which no quadratic fits.
+/// Holds one quadratic for each piece of a goal and one for each limit, in a region's coordinates.
+/// A penalty or a maximum of them would have kinks, which no quadratic fits.
 class Planner {
   public:
     Planner() = default;
@@ -50,6 +50,10 @@ class Planner {
     void rescale_errors(double factor) { error_length_ /= factor; }
 
     Vector predict(const Vector& z) const;
+
+    /// The goals that these values come to.
+    Vector goals_of(const Vector& values) const;
+
     double goal() const;
     bool flat() const;
 
@@ -68,12 +72,16 @@ class Planner {
 
     void transfer(Snapshot& snapshot) {
         snapshot(models_, scalarization_, lessons_, rates_, multipliers_, pulls_, prices_);
-        snapshot(errors_, error_length_);
+        snapshot(owners_, errors_, error_length_);
     }
 
   private:
-    Index goal_count() const { return rates_.size(); }
-    const Quadratic& limit(Index j) const { return models_[goal_count() + j]; }
+    Index piece_count() const { return rates_.size(); }
+    const Quadratic& limit(Index j) const { return models_[piece_count() + j]; }
+    Index highest_piece(std::size_t goal, const auto& value) const;
+    double level(const auto& value) const;
+    Index leader(std::size_t goal) const;
+    double slope(Index piece) const;
     std::vector<Quadratic> terms() const;
     void set_rates(const Vector& shares);
     Quadratic blend() const;
@@ -82,10 +90,11 @@ class Planner {
     void set_prices(const Statement& statement);
     Vector margins(const Statement& statement, const Vector& z, double gain) const;
 
-    std::vector<Quadratic> models_;  // the goals, then each limit's excess
-    Scalarization scalarization_;    // empty for one goal
+    std::vector<Quadratic> models_;    // the goals' pieces, then each limit's excess
+    std::vector<std::size_t> owners_;  // the goal of each piece
+    Scalarization scalarization_;      // empty for one goal
     Lessons lessons_;
-    Vector rates_;  // the scalarization's slope in each goal, at the last step
+    Vector rates_;  // the scalarization's slope in each piece, at the last step
     Vector multipliers_;
     Vector pulls_;  // the multipliers, with each function measured by its variation
     Vector prices_;

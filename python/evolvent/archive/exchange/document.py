@@ -10,7 +10,7 @@ import numpy as np
 
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange import rows
-from evolvent.archive.exchange.tables import label_place
+from evolvent.archive.exchange.tables import derived_columns, label_place
 from evolvent.archive.records import Records
 from evolvent.formats.nested import parse_json
 from evolvent.formats.text import read_text
@@ -63,12 +63,18 @@ def write_document(archive: Archive, file: TextIO) -> None:
     """One trial a line, so that a million need not be held as text."""
     trials = archive.since(0)
     columns = archive.parameter_columns(trials.x)
+    derived = derived_columns(archive.model, trials)
     file.write(as_json(outline_of(archive)).removesuffix("\n}") + ',\n  "trials": [')
     for place, (number, *design) in enumerate(zip(trials.numbers, *columns.values(), strict=True)):
         trial = {
             "number": number,
             "parameters": dict(zip(columns, design, strict=True)),
             "outputs": dict(zip(archive.model.outputs, trials.outputs[place], strict=True)),
+            **(
+                {"derived": {name: each[place] for name, each in derived.items()}}
+                if derived
+                else {}
+            ),
             "state": "failed" if trials.failed[place] else "finished",
             "reason": trials.note(place).reason or None,
             "duration": trials.durations[place],

@@ -32,6 +32,7 @@ class Headings:
     revision: str
     stale: str
     folder: str
+    derived: tuple[str, ...]
 
     @classmethod
     def of(cls, model: Model) -> "Headings":
@@ -45,7 +46,18 @@ class Headings:
 
         own = "trial", "state", "duration", "reason", "revision", "stale", "folder"
         outputs = tuple(map(free, model.outputs))
-        return cls(outputs, *(free(each, True) for each in own))
+        trial, state, duration, reason, revision, stale, folder = (free(each, True) for each in own)
+        derived = tuple(map(free, model.derived))
+        return cls(outputs, trial, state, duration, reason, revision, stale, folder, derived)
+
+
+def derived_columns(model: Model, trials: Records) -> dict[str, Floats]:
+    outputs = (
+        np.where(trials.failed[:, None], np.nan, trials.outputs)
+        if model.derived
+        else trials.outputs
+    )
+    return {name: model._vocabulary.values(name, trials.x, outputs) for name in model.derived}
 
 
 def columns_of(archive: Archive) -> dict[str, Any]:
@@ -55,6 +67,7 @@ def columns_of(archive: Archive) -> dict[str, Any]:
         headings.trial: trials.numbers,
         **archive.parameter_columns(trials.x),
         **dict(zip(headings.outputs, trials.outputs.T, strict=True)),
+        **dict(zip(headings.derived, derived_columns(archive.model, trials).values(), strict=True)),
         headings.state: ["failed" if each else "finished" for each in trials.failed.tolist()],
         headings.duration: trials.durations,
         headings.reason: [note.reason for note in notes],

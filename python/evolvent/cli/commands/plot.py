@@ -89,14 +89,14 @@ def _stated(path: Path, study: "Study", changes: "Restatement") -> dict[str, Any
     from evolvent.search.study import archive_of
     from evolvent.statement.statement import read_statement
 
-    outputs, last = study.model.outputs, archive_of(study).last_request()
+    names, last = study.model._vocabulary, archive_of(study).last_request()
     if last:
-        old = read_statement(outputs, **last["statement"])
+        old = read_statement(names, **last["statement"])
     elif is_problem(path):
         old = read_problem(path, load=False, needs_goal=False).statement
     else:
-        old = read_statement(outputs, outputs[0])
+        old = read_statement(names, names.outputs[0])
     stated = changes.applied(old).arguments()
     goals = changes.has_goals or (not last and is_problem(path))
-    names = ["subject_to", *("minimize", "maximize") * goals]
-    return {name: stated[name] for name in names if name in stated}
+    keys = ["subject_to", *("minimize", "maximize") * goals]
+    return {name: stated[name] for name in keys if name in stated}

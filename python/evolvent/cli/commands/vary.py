@@ -47,7 +47,7 @@ def vary(
         problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy, runner=runner
     ) as session:
         stated = session.statement
-        statement = read_statement(stated.outputs, **stated.arguments(), vary=varied)
+        statement = read_statement(stated.vocabulary, **stated.arguments(), vary=varied)
         request = request_for(session, statement, max_trials, more, max_cost)
         designs = sweep_limit(archive_of(session.study), request, session.execution)
     delivery.deliver(session, request, designs)

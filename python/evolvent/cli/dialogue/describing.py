@@ -168,14 +168,22 @@ def outputs(bench: Workbench, text: str) -> None:
 
 
 def _with_outputs(draft: Draft, names: list[str]) -> Draft:
-    """Goals and limits go with the outputs that they name."""
+    """Derived names, goals and limits go with the outputs that they read."""
     ways = draft["model"].get("outputs")
     table = {name: ways.get(name, {}) for name in names} if isinstance(ways, dict) else names
+    gone, meaning = set(draft.outputs) - set(names), draft.vocabulary.meaning
+
+    def stays(formula: str) -> bool:
+        return gone.isdisjoint(meaning(formula).names)
+
     stated: dict[str, Any] = {
-        "subject_to": [text for text, limit in draft.limits.items() if limit.output in names]
+        "subject_to": [text for text, limit in draft.limits.items() if stays(limit.output)]
     }
-    if not draft.goals.keys() <= set(names):
+    if not all(map(stays, draft.goals)):
         stated |= dict.fromkeys(("minimize", "maximize", *TRADES))
+    draft = draft.having(
+        derived={name: each for name, each in draft["derived"].items() if stays(name)}
+    )
     return draft.setting("model", {"outputs": table}).setting("statement", stated)
 
 

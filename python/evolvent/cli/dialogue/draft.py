@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any, Self
 
 from evolvent.cli.problem.file import StatedProblem, problem_of
+from evolvent.formula.vocabulary import Vocabulary
 from evolvent.model.parameters import Choice, Fidelity, Integer, Parameter
 from evolvent.search.study import archive_of
-from evolvent.statement.limits import Limit, parse_limit
+from evolvent.statement.limits import Limit, parse_limits
 from evolvent.statement.statement import EQUALITY_TOLERANCE
 from evolvent.study.study import Study
 
 Table = Mapping[str, Any]
 
-TABLES = ("model", "parameters", "statement", "method", "start", "stop", "units")
+TABLES = ("model", "parameters", "derived", "statement", "method", "start", "stop", "units")
 SENSES = ("minimize", "maximize")
 
 # Stands for the range of a parameter that has none yet.
@@ -44,6 +45,7 @@ class Draft:
             parameters={
                 name: with_was(_entry(each), was[name]) for name, each in model.parameters.items()
             },
+            derived=dict(model.derived),
         )
         # The sweep of a limit is a question on the side, which no problem file can state.
         stated = (run.request for run in archive.stated_runs())
@@ -72,7 +74,7 @@ class Draft:
 
     def without_stray_units(self) -> Self:
         """A unit goes with the parameter or the output that it belongs to."""
-        known = [*self["parameters"], *self.outputs]
+        known = [*self["parameters"], *self.outputs, *self["derived"], *self.goals]
         return self.having(units={name: u for name, u in self["units"].items() if name in known})
 
     @property
@@ -99,6 +101,12 @@ class Draft:
         return list(self["parameters"]), self.outputs
 
     @property
+    def vocabulary(self) -> Vocabulary:
+        """Enough of it to read a text. `outline` checks the rest."""
+        parameters = tuple(self["parameters"])
+        return Vocabulary(tuple(self.outputs), parameters, derived=tuple(self["derived"].items()))
+
+    @property
     def goals(self) -> dict[str, str]:
         """The sense of each."""
         stated = self["statement"]
@@ -106,10 +114,15 @@ class Draft:
 
     @property
     def limits(self) -> dict[str, Limit]:
-        """By the text that states each."""
+        """By the text that states each. Those of a chain of formulas get texts of their own."""
         texts = as_list(self["statement"].get("subject_to", []))
         tolerance = self["statement"].get("equality_tolerance", EQUALITY_TOLERANCE)
-        return {text: parse_limit(text, self.outputs, tolerance) for text in texts}
+        read = {text: parse_limits(text, self.vocabulary, tolerance) for text in texts}
+        return {
+            text if len(limits) == 1 else limit.text: limit
+            for text, limits in read.items()
+            for limit in limits
+        }
 
     @property
     def unranged(self) -> list[str]:

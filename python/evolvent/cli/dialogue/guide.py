@@ -175,6 +175,9 @@ class Guide:
     def ask_limits(self) -> None:
         self._ask_each("Limit", stating.limit)
 
+    def ask_derived(self) -> None:
+        self._ask_each("Name = formula", stating.derive)
+
     def ask_to_free(self) -> None:
         limited = [each.output for each in self._bench.draft.limits.values()]
         if not limited:

@@ -58,6 +58,7 @@ def statement(bench: Workbench) -> str:
 
 def _statement_rows(draft: Draft) -> dict[str, list[str]]:
     return {
+        "derived": [f"{name} = {formula}" for name, formula in draft["derived"].items()],
         "goals": [goals_in_words(draft) or "none yet"],
         **{key: [trade_in_words(draft, key)] for key in TRADES if key in draft["statement"]},
         "limits": wrapped(draft.limits) or ["none"],

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from evolvent.cli.dialogue.draft import with_was
 from evolvent.cli.values import number
 from evolvent.formats.nested import NotToml, parse_toml
+from evolvent.formula.vocabulary import Vocabulary
 from evolvent.support import checks
 
 RANGES = (
@@ -23,6 +24,7 @@ SENSES = {
     **dict.fromkeys(("minimize", "minimise", "min"), "minimize"),
     **dict.fromkeys(("maximize", "maximise", "max"), "maximize"),
 }
+_OPERATORS = tuple("+-−*/^")
 _FLAGS = {"true": True, "false": False}
 
 
@@ -52,6 +54,26 @@ def _in_quotes(text: str) -> str:
 def names(text: str) -> list[str]:
     """Spaces or commas part them, and quotes keep one together."""
     return [unquoted(word) for word in _WORD.findall(text)]
+
+
+def formulas(text: str, vocabulary: Vocabulary) -> list[str]:
+    return list(map(unquoted, _formula_words(text, vocabulary)))
+
+
+def _formula_words(text: str, vocabulary: Vocabulary) -> list[str]:
+    """As for names, but an open bracket or an operator holds words together."""
+    spans: list[tuple[int, int]] = []
+    for word in _WORD.finditer(text):
+        last = text[slice(*spans[-1])] if spans else ""
+        done = unquoted(last) != last or last in vocabulary.names
+        unfinished = not done and (last.count("(") > last.count(")") or last.endswith(_OPERATORS))
+        continues = word[0].startswith(_OPERATORS) and word[0] not in vocabulary.names
+        parted = not last or last.lower() in SENSES or "," in text[spans[-1][1] : word.start()]
+        if unfinished or (continues and not parted):
+            spans[-1] = spans[-1][0], word.end()
+        else:
+            spans.append(word.span())
+    return [text[begin:end] for begin, end in spans]
 
 
 def listed(items: Iterable[str]) -> str:
@@ -206,15 +228,15 @@ def by_goal(table: Mapping[str, Any]) -> str:
     return ", ".join(f"{quoted(name)} = {value}" for name, value in table.items())
 
 
-def read_goals(text: str, outputs: Sequence[str]) -> dict[str, list[str]]:
+def read_goals(text: str, vocabulary: Vocabulary) -> dict[str, list[str]]:
     """The keys of a statement, from a text such as "minimize mass, sag, maximize gain"."""
     goals: dict[str, list[str]] = {}
-    sense = None
-    for word in _WORD.findall(text):
+    sense, outputs = None, vocabulary.outputs
+    for word in _formula_words(text, vocabulary):
         if word.lower() in SENSES:
             sense = SENSES[word.lower()]
         elif word != "and" or word in outputs:
-            name = known("output", unquoted(word), outputs)
+            vocabulary.meaning(name := unquoted(word))
             if sense is None:
                 raise ValueError(f"say which way: minimize {word}, or maximize {word}")
             goals.setdefault(sense, []).append(name)

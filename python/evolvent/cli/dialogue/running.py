@@ -69,15 +69,19 @@ def front(bench: Workbench, text: str = "") -> str:
 
 def front_request(bench: Workbench, text: str = "") -> Request:
     """For the statement's goals, or for others, whose limits would only cut the front short."""
-    problem, outputs = bench.problem(), bench.draft.outputs
+    problem = bench.problem()
+    names = problem.statement.vocabulary
     stated = without_trades(problem.statement.arguments())
     if text:
-        stated = with_goals(stated, **phrases.read_goals(text, outputs))
-    statement = read_statement(tuple(outputs), **stated)
+        stated = with_goals(stated, **phrases.read_goals(text, names))
+    statement = read_statement(names, **stated)
     if statement.kind != "front":
         raise ValueError("a front needs two goals or more, as in: minimize mass, sag")
     if text:
-        statement = replace(statement, limits=without_limits_on(statement.limits, statement.goals))
+        statement = replace(
+            statement,
+            limits=without_limits_on(statement.limits, list(map(names.canonical, statement.goals))),
+        )
     return Request(statement, problem.method)
 
 
@@ -91,7 +95,9 @@ def vary_request(bench: Workbench, text: str) -> Request:
     budgeted = re.search(r"\b(?i:run)\s++(\S++)$", text)
     varied = varied_limit(phrases.without_doubt(text[: budgeted.start()] if budgeted else text))
     problem = bench.problem()
-    statement = read_statement(problem.model.outputs, **problem.statement.arguments(), vary=varied)
+    statement = read_statement(
+        problem.statement.vocabulary, **problem.statement.arguments(), vary=varied
+    )
     count = trial_count(budgeted[1]) if budgeted else 0
     return Request(statement, for_many_designs(problem.method), stop=Stop(count))
 

@@ -36,7 +36,7 @@ _PATHS = ("templates", "files", "stdin", "folder", "depends_on", "read")
 def goals(bench: Workbench, text: str) -> None:
     """A target holds only for the goals that it was given for."""
     draft = bench.draft
-    stated = with_goals(draft["statement"], **phrases.read_goals(text, draft.outputs))
+    stated = with_goals(draft["statement"], **phrases.read_goals(text, draft.vocabulary))
     if not same_goals(stated, draft["statement"]):
         draft = draft.setting("stop", {"target": None})
     bench.revise(draft.having(statement=stated))
@@ -80,7 +80,7 @@ def several_goals(bench: Workbench) -> dict[str, str]:
 
 def limit(bench: Workbench, text: str) -> str | None:
     draft, old = bench.draft, bench.draft.limits
-    new = parse_limit(text, draft.outputs, EQUALITY_TOLERANCE)
+    new = parse_limit(text, draft.vocabulary, EQUALITY_TOLERANCE)
     *others, _ = with_limits(old.values(), [new])
     kept = [stated for stated, each in old.items() if each in others]
     replaced = [stated for stated in old if stated not in kept]
@@ -97,10 +97,22 @@ def free(bench: Workbench, text: str) -> None:
     if not limits:
         raise ValueError("there are no limits")
     limited = dict.fromkeys(each.output for each in limits.values())
-    names = [phrases.known("limited output", name, limited) for name in phrases.names(text)]
+    typed = map(bench.draft.vocabulary.canonical, phrases.formulas(text, bench.draft.vocabulary))
+    names = [phrases.known("limited output", name, limited) for name in typed]
     others = without_limits_on(limits.values(), names)
     kept = [stated for stated, each in limits.items() if each in others]
     bench.revise(bench.draft.setting("statement", {"subject_to": kept}))
+
+
+def derive(bench: Workbench, text: str) -> None:
+    """Of "NAME = FORMULA". "none" takes the name out."""
+    name, formula = phrases.first_and_rest(text)
+    if not formula:
+        raise ValueError("give a name and its formula, as in cost = 3*mass + 40*ribs")
+    if formula.lower() == "none":
+        phrases.known("derived name", name, bench.draft["derived"])
+    given = None if formula.lower() == "none" else phrases.unquoted(formula)
+    bench.revise(bench.draft.setting("derived", {name: given}))
 
 
 def method(bench: Workbench, text: str) -> None:

@@ -89,7 +89,10 @@ def _problem(
     described, stated = document["model"], dict(document["statement"])
     parameters = {name: _parameter(name, each) for name, each in document["parameters"].items()}
     outputs = described.get("outputs", "f")
-    outline = Model(None, parameters, list(outputs) if isinstance(outputs, dict) else outputs)
+    derived = document.get("derived")
+    outline = Model(
+        None, parameters, list(outputs) if isinstance(outputs, dict) else outputs, derived=derived
+    )
     texts = as_list(stated.pop("linear", []))
     if texts and not linear:
         raise ValueError(
@@ -99,7 +102,7 @@ def _problem(
     rows = tuple(row for text in texts for row in parse_linear(text, list(parameters)))
     if not (needs_goal or stated.keys() & {"minimize", "maximize"}):
         stated = {**stated, "minimize": outline.outputs[0]}
-    statement = read_statement(outline.outputs, **stated)
+    statement = read_statement(outline._vocabulary, **stated)
     tolerance = stated.get("equality_tolerance", EQUALITY_TOLERANCE)
     method, stop = _method(document.get("method", "auto")), Stop(**document["stop"])
     if not linear:
@@ -108,18 +111,22 @@ def _problem(
     on_error = described.get("on_error", "raise")
     failures(on_error)
     units = document.get("units", {})
-    check_keys(units, dict.fromkeys([*outline.outputs, *parameters], (str,)), "in [units]")
+    check_keys(
+        units, dict.fromkeys([*outline._vocabulary.names, *statement.goals], (str,)), "in [units]"
+    )
 
     source, noisy = None, described.get("noisy", False)
     if load and "function" in described:
         function, source = load_function(described["function"], path.parent)
         named, jit = described.get("named", False), described.get("jit")
-        model = Model(function, parameters, outputs, named=named, jit=jit, noisy=noisy)
+        model = Model(
+            function, parameters, outputs, named=named, jit=jit, noisy=noisy, derived=derived
+        )
         model._file_digests = file_digests(source)
     elif load and "command" in described:
-        model, source = _command(described, parameters, path)
+        model, source = _command({**described, "derived": derived}, parameters, path)
     else:
-        model = Model(None, parameters, outline.outputs, noisy=noisy)
+        model = Model(None, parameters, outline.outputs, noisy=noisy, derived=derived)
     if load:
         model._depends_on = dependencies(described.get("depends_on"), path.parent.resolve())
         model._study_paths.add(path.resolve())
@@ -143,7 +150,11 @@ def _command(
     table: Mapping[str, Any], parameters: Mapping[str, Parameter], path: Path
 ) -> tuple[Command, Path | None]:
     """With the Python file of its `read`."""
-    settings = {key: table[key] for key in (*MODELS["command"], "outputs", "noisy") if key in table}
+    settings = {
+        key: table[key]
+        for key in (*MODELS["command"], "outputs", "noisy", "derived")
+        if key in table
+    }
     settings.setdefault("folder", f"{path.stem}.trials")
     # TOML has no None.
     if settings.get("max_failures") == math.inf:

@@ -81,6 +81,7 @@ _TOP: dict[str, tuple[type, ...]] = {
     "format": (int,),
     "model": (dict,),
     "parameters": (dict,),
+    "derived": (dict,),
     "statement": (dict,),
     "method": (dict, str),
     "start": (dict,),

@@ -53,7 +53,7 @@ def sit(
     max_rankings = checks.whole("max_rankings", max_rankings, least=1)
     archive = archive_of(workshop.study)
     stated = workshop.statement.arguments()
-    workshop.outputs = _outputs_in(answers, workshop.statement.goals) or archive.model.outputs
+    workshop.outputs = _outputs_in(answers, workshop.statement.goals) or workshop.outputs
     problem = {
         **stated,
         "subject_to": sorted(stated["subject_to"]),
@@ -115,7 +115,9 @@ def _result(workshop: Workshop, rounds: Rounds, stop_reason: str) -> ChooseResul
             message += " No trials are left; a larger max_trials may find a better one."
     else:
         blank = dict.fromkeys(model.parameters, np.nan)
-        design = Design(np.full(len(blank), np.nan), blank, dict.fromkeys(model.outputs, np.nan))
+        design = Design(
+            np.full(len(blank), np.nan), blank, dict.fromkeys(workshop.statement.names, np.nan)
+        )
         path = np.empty((0, len(rounds.goals)))
         message = _ENDINGS.get(stop_reason) or workshop.why_none()
     names = [goal.name for goal in rounds.goals]

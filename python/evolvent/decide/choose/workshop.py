@@ -82,7 +82,7 @@ class Workshop:
         self.can_try = study.model._function is not None  # else its trials are made elsewhere
         self._budget = budget if self.can_try else 0
         self._space = space_of(study.model.parameters)
-        self.outputs = statement.outputs
+        self.outputs = statement.names
         """Those of a trial's row, which a file of answers fixes for good."""
 
     @property
@@ -96,7 +96,7 @@ class Workshop:
 
     def known(self) -> Known:
         signs = np.array(self.statement.signs)
-        store = archive_of(self.study).for_answers(self.statement)
+        store = self.statement.mirrored(archive_of(self.study).for_answers(self.statement))
         places = stored_front(self.study.model, store, self.statement)
         scale = _core.Scale(self._space, self.statement.core(), store)
         span = np.where(np.array(scale.range) > 0, scale.range, 1.0)
@@ -105,12 +105,12 @@ class Workshop:
 
     def _as_in_rows(self, outputs: Floats) -> Floats:
         """JSON has no NaN, so a missing output is 0 here. `trial_of` has the truth."""
-        named = dict(zip(self.statement.outputs, np.nan_to_num(outputs).T, strict=True))
+        named = dict(zip(self.statement.names, np.nan_to_num(outputs).T, strict=False))
         return np.column_stack([named.get(name, np.zeros(len(outputs))) for name in self.outputs])
 
     def trial_of(self, row: Floats) -> tuple[dict[str, float], bool]:
         """The outputs of the trial that a row stands for, and whether that is stale."""
-        store, names = archive_of(self.study).store, self.statement.outputs
+        store, names = self.statement.mirrored(archive_of(self.study).store), self.statement.names
         x, given = np.split(row, [len(self.study.model.parameters)])
         remembered = dict(zip(self.outputs, given.tolist(), strict=True))
         goals = [remembered[goal] for goal in self.statement.goals]
@@ -120,7 +120,7 @@ class Workshop:
         if not len(same):
             return {name: remembered.get(name, math.nan) for name in names}, False
         latest = same[np.lexsort([same, ~stale[same]])[-1]]
-        return dict(zip(names, outputs[latest].tolist(), strict=True)), bool(stale[latest])
+        return self.statement.named(outputs[latest]), bool(stale[latest])
 
     def confirmed(self, row: Floats) -> Floats | None:
         """A stale trial's design on the present model, if that is feasible and can be afforded."""
@@ -128,10 +128,11 @@ class Workshop:
         if archive.store.find(x)[0] < 0 and self.left:
             with archive.writing(brief=False):
                 try_all(archive, x, "choose", Stop(), self._execution)
-        if (place := int(archive.store.find(x)[0])) < 0 or archive.store.failed()[place]:
+        store = self.statement.mirrored(archive.store)
+        if (place := int(archive.store.find(x)[0])) < 0 or store.failed()[place]:
             return None
-        outputs = archive.store.outputs(place, place + 1)
-        if self.statement.broken_by(dict(zip(self.statement.outputs, outputs[0], strict=True))):
+        outputs = store.outputs(place, place + 1)
+        if self.statement.broken_by(self.statement.named(outputs[0])):
             return None
         return np.hstack([x[0], self._as_in_rows(outputs)[0]])
 
@@ -198,7 +199,9 @@ class Workshop:
     ) -> None:
         whole = self.statement
         name = whole.goals[goal]
-        single = Statement(whole.outputs, (name,), whole.maximized & {name}, (*whole.limits, *held))
+        single = Statement(
+            whole.vocabulary, (name,), whole.maximized & {name}, (*whole.limits, *held)
+        )
         method = Auto() if len(self.study.trials) < FEW_TRIALS else TrustRegion(radius=radius)
         request = Request(
             single, method, tuple(x.tolist()), Stop(steps, TOLERANCE), uses_coarse_levels=False

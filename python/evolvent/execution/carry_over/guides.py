@@ -122,6 +122,7 @@ def _guides(
     store = contents.store
     if len(store) == 0 or dimension(model) == 0:
         return np.empty(0, np.intp)
+    store = statement.mirrored(store)
     guides = np.flatnonzero(~usable(model, store, statement) & ~store.failed())
     if not len(guides):
         return guides
@@ -134,7 +135,7 @@ def _shortlist(contents: Contents, statement: Statement, guides: Places) -> Plac
     """The best and the efficient ones by their own outputs, and others at even steps."""
     if len(guides) <= MOST_GUIDES:
         return guides
-    outputs = np.nan_to_num(contents.store.outputs()[guides])
+    outputs = np.nan_to_num(statement.mirrored(contents.store).outputs()[guides])
     indices, values = statement.core().score(outputs)
     leaders = np.flatnonzero(indices == indices.max())
     front = leaders[efficient(outputs[leaders][:, statement.columns] * statement.signs)]

@@ -37,7 +37,7 @@ class Outlook:
         guides: Places,
         end: int | None = None,
     ) -> None:
-        self._model, self._statement, store = model, statement, contents.store
+        self._model, self._statement, store = model, statement, statement.mirrored(contents.store)
         self._store, failed, x = store, store.failed(), store.x()
         counted = usable(self._model, store, statement)
         if end is not None:
@@ -64,8 +64,8 @@ class Outlook:
         self._leader = int(np.lexsort((values, -indices.astype(float)))[0])
 
         given = np.isfinite(self._outputs[:, statement.needs])
-        self.lacks_slopes = (
-            bool(given.sum(axis=0).min() <= self._points.shape[1]) and not given.all()
+        self.lacks_slopes = not given.all() and bool(
+            given.sum(axis=0).min() <= self._points.shape[1]
         )
         self.has_new_trials = not self._is_guide.all()
 
@@ -83,7 +83,7 @@ class Outlook:
             open_ &= self._versions == self._versions[0]
         elif self.lacks_slopes:
             open_ &= cdist(self._points, self._points[~self._is_guide]).min(axis=1) > APART
-        outputs = self._outputs.copy()
+        outputs = self._outputs[:, : len(self._statement.outputs)].copy()
         for column in self._statement.needs if open_.any() else ():
             outputs[open_, column] = self._expected(column, open_, corrected)
         rows = np.flatnonzero(open_ | ~self._is_guide)
@@ -155,14 +155,29 @@ class Outlook:
             rows = self._near[np.isfinite(self._outputs[self._near, column])]
             return Kriging(self._made_at[rows], self._versions[rows], self._outputs[rows, column])
 
-        return {column: fitted(column) for column in self._statement.needs}
+        statement = self._statement
+        columns = {*statement.needs, *map(statement.names.index, statement.subjects)}
+        return {column: fitted(column) for column in sorted(columns)}
+
+    def _means(self, designs: Floats, points: Floats) -> dict[int, Floats]:
+        """Warped, by column. That of a formula comes from its outputs' where it is defined."""
+        statement, surrogates = self._statement, self._surrogates
+        means = {column: each.mean(points) for column, each in surrogates.items()}
+        if formulas := range(len(statement.outputs), len(statement.names)):
+            outputs = np.zeros((len(designs), len(statement.outputs)))
+            for column in statement.needs:
+                outputs[:, column] = surrogates[column].unwarped(means[column])
+            rows = statement.rows(designs, outputs)
+            for column in formulas:
+                composed = surrogates[column].warped(rows[:, column])
+                means[column] = np.where(np.isfinite(composed), composed, means[column])
+        return means
 
     def _log_gains(self, designs: Floats) -> Floats:
         """Expected improvement, in the goal's spreads, times the chance that it counts."""
         statement, points = self._statement, self._box.coordinates(designs)
-        beliefs = {
-            n: (each.mean(points), each.deviation(points)) for n, each in self._surrogates.items()
-        }
+        means = self._means(designs, points)
+        beliefs = {n: (means[n], each.deviation(points)) for n, each in self._surrogates.items()}
         [column], [sign] = statement.columns, statement.signs
         goal, (mean, deviation) = self._surrogates[column], beliefs[column]
         values = sign * goal.warped(self._outputs[self._feasible, column])
@@ -170,7 +185,7 @@ class Outlook:
         bar = values.min() if len(values) else (sign * goal.mean(self._points[self._near])).max()
         gains = np.log(deviation / goal.spread) + _log_excess((bar - sign * mean) / deviation)
         for limit in statement.limits:
-            column = statement.outputs.index(limit.output)
+            column = statement.names.index(limit.output)
             mean, deviation = beliefs[column]
             for side, bound in limit.sides():
                 level = self._surrogates[column].warped(np.array([bound]))

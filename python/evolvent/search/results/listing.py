@@ -84,8 +84,8 @@ def _designs(
     return {
         "x": rows(x, np.nan),
         "parameters": parameters,
-        "outputs": dict(zip(archive.model.outputs, outputs.T, strict=True)),
-        "stderr": dict(zip(archive.model.outputs, errors.T, strict=True)) if store.noisy else {},
+        "outputs": dict(zip(search.statement.names, outputs.T, strict=True)),
+        "stderr": dict(zip(search.statement.names, errors.T, strict=True)) if store.noisy else {},
         "numbers": rows(store.numbers()[places[found]], 0),
         "limits": [limit.text for limit in search.statement.limits],
         "method": search.method.name,

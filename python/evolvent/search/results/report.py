@@ -59,7 +59,8 @@ def _design(search: Search, x: NDArray[np.float64], outputs: dict[str, float]) -
     statement = search.statement
     goal = outputs[statement.goal]
     if statement.kind == "compromise" and not np.isnan(goal):
-        goal = scalarized(statement, search.scale()).goal(list(outputs.values()))
+        [row] = statement.rows(x[None], np.array([list(outputs.values())]))
+        goal = scalarized(statement, search.scale()).goal(row)
     return Result(x=x, fun=goal, parameters=search.model._by_name(x), outputs=outputs)
 
 
@@ -151,12 +152,13 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
     """Judges each slack by the slopes towards nearby trials, so that units play no part."""
     if not slacks or search.run.best is None:
         return []
-    outputs = search.store.outputs()
+    store = search.statement.mirrored(search.store)
+    outputs = store.outputs()
     offsets = search.space.encode(search.store.x()) - search.space.encode(result.x)
     distances = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
     distances[
-        search.store.failed()
-        | search.store.stale()
+        store.failed()
+        | store.stale()
         | (levels_of(search.model, search.store.x()) != level_of(search.model))
         | have_failed(outputs[:, search.statement.needs])
     ] = np.inf
@@ -165,7 +167,7 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
     shrink = ACTIVE_REACH / np.maximum(distances[near], ACTIVE_REACH)
     active = []
     for limit, slack in zip(search.statement.limits, slacks, strict=True):
-        column = outputs[near, search.model.outputs.index(limit.output)]
+        column = outputs[near, search.statement.names.index(limit.output)]
         # Halves, so that no difference overflows.
         changes = np.abs(column / 2 - result.outputs[limit.output] / 2)
         reach = np.fmax(np.max(changes * shrink), ACTIVE_ERRORS / 2 * result.stderr[limit.output])
@@ -206,7 +208,20 @@ def no_design(search: Search, account: Account) -> str:
             return f"No trial has the output {name} yet."
         coarse = fidelity_of(search.model) and len(search.store)
         return "There is no trial at full fidelity yet." if coarse else "There is no trial yet."
+    if (undefined := _undefined(search)) is not None:
+        return f"The formula {undefined} is NaN or infinite at the trials that did not fail."
     return f"Every trial failed; the last: {headline(account.last_failure).rstrip('.')}."
+
+
+def _undefined(search: Search) -> str | None:
+    """The formula that most often makes a trial count as failed."""
+    statement, store = search.statement, search.store
+    given = ~store.failed() & ~store.stale() & ~have_failed(store.outputs()[:, statement.needs])
+    rows = statement.rows(store.x()[given], store.outputs()[given])
+    counts = {
+        name: np.isnan(rows[:, statement.names.index(name)]).sum() for name in statement.subjects
+    }
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
 def message(finding: str, search: Search, account: Account) -> str:

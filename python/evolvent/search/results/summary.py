@@ -40,7 +40,9 @@ _ENDINGS = {
 def summary(archive: Archive) -> dict[str, Any]:
     trials = archive.since(0)
     request = archive.last_request()
-    statement = read_statement(archive.model.outputs, **request["statement"]) if request else None
+    statement = (
+        read_statement(archive.model._vocabulary, **request["statement"]) if request else None
+    )
     coarse = is_coarse(archive.model, trials.x)
     return {
         **outline_of(archive),
@@ -88,8 +90,11 @@ def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
     if place is None:
         return None
     means = measured(model, store, statement, np.array([place]))
-    outputs, errors = (dict(zip(model.outputs, row.tolist(), strict=True)) for [row] in means)
+    outputs, errors = (statement.named(row) for [row] in means)
     x = store.x(place, place + 1)[0]
+    for name in (name for name in model.derived if name not in outputs):
+        outputs[name] = float(model._vocabulary.values(name, x[None], means[0])[0])
+        errors[name] = np.nan if store.noisy else 0.0
     return {
         "number": int(store.numbers()[place]),
         "parameters": archive.by_name(x),
@@ -123,6 +128,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     rows = {
         "parameters": wrapped(map(_range, facts["parameters"])),
         "outputs": wrapped(facts["outputs"]),
+        "derived": [f"{name} = {text}" for name, text in facts.get("derived", {}).items()],
         "runs": earlier + [line for run in runs[-RUNS_SHOWN:] for line in _run(run)],
         "failures": [
             f"trial {each['number']}: {headline(each['reason'])}" for each in facts["last_failures"]

@@ -56,7 +56,7 @@ def plot_levels(
     names = [x] if y is None else [x, y]
     _check_parameters(scene, names)
     through, origin = _slice(scene)
-    grid = survey(scene, names, through, resolution, max_time, on_error)
+    grid = survey(scene, names, through, resolution, max_time, on_error, output)
 
     ax = axes_or_new(ax)
     show_parameter(ax.xaxis, scene, x, bounds_only=True)

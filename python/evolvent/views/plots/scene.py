@@ -18,7 +18,6 @@ from evolvent.statement.means import counted_readings, judged, measured
 from evolvent.statement.ordering import Places, best_stored, by_priority, stored_front
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.statement import Statement, read_statement
-from evolvent.support import checks
 from evolvent.support.arrays import Floats, Mask
 
 STALE_NOTE = "Stale: the model has changed since. "
@@ -47,7 +46,8 @@ class Merit:
 
 
 class Scene:
-    """The arrays have one row a trial. All outputs of a failed trial are NaN.
+    """The arrays have one row a trial. `outputs` has all the statement's columns, which
+    are NaN for a failed trial.
 
     For a noisy model, `outputs` and `status` are those of the trial's design, in the mean.
 
@@ -77,8 +77,9 @@ class Scene:
         # Each with the factor that makes it one to minimize. Sweeps alone leave no goal.
         self.goals = dict(zip(self._statement.goals, self._statement.signs, strict=True))
 
-        self.x, self.outputs = study.trials.x, study.trials.outputs
-        failed = store.failed()
+        self.x = study.trials.x
+        self.outputs = self._statement.rows(self.x, study.trials.outputs)
+        failed = self._statement.mirrored(store).failed()
         self.outputs[failed] = np.nan
         self.readings = self._judged = self.outputs
         if store.noisy:
@@ -92,18 +93,19 @@ class Scene:
 
     def _pool_readings(self) -> None:
         model, verdicts, statement = self._stored
-        store = self._store
+        store = statement.mirrored(self._store)
         rows = np.flatnonzero(counted_readings(model, store, statement) & ~store.failed())
         _, firsts, designs = np.unique(self.x[rows], axis=0, return_index=True, return_inverse=True)
         firsts, designs = rows[firsts], designs.ravel()
-        means = measured(model, store, statement, firsts)[0]
+        means = statement.rows(self.x[firsts], measured(model, store, statement, firsts)[0])
         # A design that the surrogates have left out goes by its mean.
         expected = np.where(verdicts.stale()[firsts, None], means, verdicts.outputs()[firsts])
         self.outputs, self._judged = self.readings.copy(), self.readings.copy()
         self.outputs[rows], self._judged[rows] = means[designs], expected[designs]
 
     def output(self, name: str) -> Floats:
-        return self.outputs[:, self.model.outputs.index(name)]
+        """An output, a derived name or any formula."""
+        return self.model._vocabulary.values(name, self.x, self.outputs)
 
     def parameter(self, name: str) -> Floats:
         return self.x[:, list(self.model.parameters).index(name)]
@@ -111,8 +113,8 @@ class Scene:
     def output_or_goal(self, name: str | None = None) -> str:
         """The output of this name, or else the first goal."""
         outputs = self.model.outputs
-        if name is not None and name not in outputs:
-            raise checks.unknown("output", name, outputs)
+        if name is not None:
+            self.model._vocabulary.meaning(name)
         if name is None and not self.goals:
             raise ValueError(
                 "the study has no statement yet, so name a goal with minimize or maximize; "
@@ -152,17 +154,20 @@ class Scene:
         model, store, statement = self._stored
         if statement.kind == "compromise":
             scale = self._scale or _core.Scale(space_of(model.parameters), statement.core(), store)
-            values = scalarized(replace(statement, limits=()), scale).score(outputs)[1]
+            unlimited = replace(statement, limits=())
+            values = scalarized(unlimited, scale).score(unlimited.rows(self.x, outputs))[1]
             values[have_failed(outputs[:, statement.columns])] = np.nan
             return Merit(f"compromise of {', '.join(self.goals)}", values, 1.0, eligible)
         if statement.kind == "priorities":
             goal, eligible = statement.goal, eligible & self._meets(by_priority(*self._stored)[1])
-        return Merit(goal, outputs[:, self.model.outputs.index(goal)], self.goals[goal], eligible)
+        return Merit(
+            goal, outputs[:, self._statement.names.index(goal)], self.goals[goal], eligible
+        )
 
     def _meets(self, limits: Iterable[Limit]) -> Mask:
         met = np.ones(len(self.x), dtype=bool)
         for limit in limits:
-            values = self._judged[:, self.model.outputs.index(limit.output)]
+            values = self._judged[:, self._statement.names.index(limit.output)]
             met &= (limit.low <= values) & (values <= limit.high)
         return met
 
@@ -174,15 +179,15 @@ def seeks_front(study: BaseStudy, minimize: Names = None, maximize: Names = None
 
 
 def _statement(study: BaseStudy, minimize: Names, maximize: Names, subject_to: Limits) -> Statement:
-    outputs, request = study.model.outputs, archive_of(study).last_request()
+    names, request = study.model._vocabulary, archive_of(study).last_request()
     stated: dict[str, Any] = {"minimize": minimize, "maximize": maximize}
     if minimize is None and maximize is None:
-        if request is None and len(outputs) > 1:
-            return replace(read_statement(outputs, outputs[0], None, subject_to), goals=())
+        if request is None and len(names.outputs) > 1:
+            return replace(read_statement(names, names.outputs[0], None, subject_to), goals=())
         stated = dict(request["statement"]) if request else {}
     if subject_to is not None:
         stated["subject_to"] = subject_to
-    return _without_varied_limit(read_statement(outputs, **stated))
+    return _without_varied_limit(read_statement(names, **stated))
 
 
 def _without_varied_limit(statement: Statement) -> Statement:

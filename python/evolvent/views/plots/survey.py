@@ -38,8 +38,12 @@ def survey(
     resolution: int | None,
     max_time: float,
     on_error: str,
+    drawn: str,
 ) -> Survey:
-    """Varies the named parameters of the design `through`. Refuses to take over `max_time`."""
+    """Varies the named parameters of the design `through`. Refuses to take over `max_time`.
+
+    It gives what is `drawn`, and what the scene's limits are on.
+    """
     model = scene.model
     if model._function is None:
         raise ValueError(
@@ -65,7 +69,10 @@ def survey(
         designs[:, list(model.parameters).index(name)] = values.ravel()
     outputs = _evaluate(evaluator, designs, max_time)
     outputs[have_failed(outputs)] = np.nan
-    fields = dict(zip(model.outputs, outputs.T.reshape(-1, *shape), strict=True))
+    fields = {
+        name: model._vocabulary.values(name, designs, outputs).reshape(shape)
+        for name in (drawn, *(limit.output for limit in scene.limits))
+    }
     return Survey(names, nodes, fields)
 
 
