@@ -30,6 +30,9 @@ def parsed(text):
         ("g == 3 ± 1", ("g", 2, 4)),
         ("1 <= g <= 1", ("g", 0.75, 1.25)),
         ("tip sag (mm) <= 4", ("tip sag (mm)", -inf, 4)),
+        ("f <= g", ("f - g", -inf, 0)),
+        ("2*3 >= max(f,g)/tip sag (mm)", ("max(f, g) / tip sag (mm)", -inf, 6)),
+        ("f == 2*g +- 1", ("f - 2 * g", -1, 1)),
         ("a<b >= 2", ("a<b", 2, inf)),
     ],
 )
@@ -42,6 +45,11 @@ def test_any_float_reads_back_exactly(bound):
     assert parsed(f"f <= {bound!r}") == parsed(f"{bound!r} >= f") == ("f", -inf, bound)
 
 
+def test_an_output_may_be_named_like_a_number():
+    limit = parse_limit("1 <= 1", ["1"], 0.25)
+    assert (limit.output, limit.low, limit.high) == ("1", -inf, 1)
+
+
 def test_an_equality_states_its_tolerance():
     assert parse_limit("g == 0", OUTPUTS, 1e-4).text == "g == 0 +- 0.0001"
 
@@ -51,12 +59,12 @@ def test_an_equality_states_its_tolerance():
     [
         ("stres <= 200", "did you mean 'stress'"),
         ("stress", "cannot read"),
-        ("stress <= 200 MPa", "'200 MPa' is not a plain number"),
-        ("stress <= 1,5", "'1,5' is not a plain number"),
-        ("stress <= nan", "not a plain number"),
-        ("stress <= __import__('os').getpid()", "not a plain number"),
+        ("stress <= 200 MPa", "has 'MPa' at character 15"),
+        ("stress <= 1,5", "has ',' at character 12"),
+        ("stress <= nan", "unknown output 'nan'"),
+        ("stress <= __import__('os').getpid()", "unknown function"),
         ("stress <= 1e999", "too large"),
-        ("f <= g", "compares outputs"),
+        ("f <= g <= e", "is several limits"),
         ("20 <= f <= 10", "swap its two numbers"),
         ("10 <= f >= 20", "do not make a range"),
         ("f <= 1 +- 0.1", "takes no tolerance"),

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "evolvent/support/numbers.hpp"
 #include "evolvent/surrogate/surrogate.hpp"
 
 namespace evolvent {

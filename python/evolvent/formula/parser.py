@@ -86,7 +86,8 @@ class _Parser:
         self._implied_products = implied_products
         present = sorted((each for each in names or () if each in text), key=len, reverse=True)
         self._known = re.compile(rf"(?:{'|'.join(map(re.escape, present)) or '(?!)'})(?!\w)")
-        self._passed = ""
+        self.token = self._passed = ""
+        self._place = self._end = 0
         self._move_to(0)
 
     def expression(self, least: int, depth: int) -> Iterator[Step]:
@@ -189,7 +190,7 @@ class _Parser:
         space = _SPACE.match(self._text, place)
         found = space and _TOKEN.match(self._text, space.end())
         assert found  # both patterns match the empty text
-        self.token: str = _SPELLINGS.get(found[0], found[0])
+        self.token = _SPELLINGS.get(found[0], found[0])
         self._place, self._end = found.span()
 
     def _refuse(self, wanted: str) -> NoReturn:

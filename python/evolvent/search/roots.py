@@ -109,7 +109,8 @@ def find_roots(
         raise ValueError("equations must return at least one number")
     names = tuple(f"equation[{i}]" for i in range(count))
     study = BaseStudy(Model(terms, parameters, names, jit=jit))
-    statement = _Equations(names, names[:1], limits=tuple(equality(each, 0, 0) for each in names))
+    zeros = tuple(equality(each, 0, 0) for each in names)
+    statement = _Equations(study.model._vocabulary, names[:1], limits=zeros)
     request = Request(statement, method, read_start(study.model, x0), stop)
     result = find_design(
         archive_of(study),
