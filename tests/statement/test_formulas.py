@@ -100,6 +100,14 @@ def test_a_kink_in_a_formula_costs_fewer_trials_than_one_in_an_output(kind, meth
     assert smooth < 0.5 * kinked
 
 
+def test_a_descent_on_pieces_comes_back_from_far_beyond_a_limit():
+    model = ev.Model(loads, dict.fromkeys("abc", (0.5, 12)), ["mass", "s1", "s2", "s3"])
+    stated = {"minimize": "max(s1, s2, s3)", "subject_to": "mass <= 10", "max_trials": 40}
+    best = ev.Study(model).solve(**stated, method="trust-region")
+    assert best.feasible
+    assert best.fun < TARGETS["goal"]
+
+
 # All three stresses are 2 at the optimum, and they are linear in the reciprocals.
 LEAST_MASS = loads(1 / np.linalg.solve([[4, 1, 0], [1, 3, 0.5], [0, 0.5, 3]], [2, 2, 2]))[0]
 TARGETS = {"limit": 1.0001 * LEAST_MASS, "goal": 1.0001 * 2 * LEAST_MASS / 10, "abs": 2e-4}
@@ -179,7 +187,8 @@ def test_of_a_noisy_model_a_formula_is_that_of_the_means():
 def test_an_older_revision_guides_a_statement_of_formulas(tmp_path):
     path, stated = tmp_path / "plate.study", {"minimize": GOAL, "subject_to": LIMIT}
     study_of(path=path).solve(**stated, max_trials=40)
-    revised = study_of(lambda x: np.multiply(plate(x), [1, 1, 1.21]), path)
+    with pytest.warns(UserWarning, match="changed after 40 trials"):
+        revised = study_of(lambda x: np.multiply(plate(x), [1, 1, 1.21]), path)
     assert revised.solve(**stated, max_trials=0).stale
     best = revised.solve(**stated, max_trials=6)
     assert not best.stale

@@ -144,7 +144,7 @@ class _Parser:
         if short and self._known.match(self._text, short.end()):
             self.token, self._end = short[0], short.end()
         if math.isinf(read_number(self.token)):
-            raise ValueError(f"{self.token} is too large; a formula needs a number below 1e308")
+            self._refuse("a number below 1e308, and that is too large")
         may_multiply = self._implied_products and self._passed not in ("/", "^")  # 1/2a is unclear
         yield read_number(self.advance())
         if may_multiply and self.token[:1] not in "+-" and self._at_known_name():

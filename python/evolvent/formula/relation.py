@@ -82,5 +82,5 @@ def _tolerance(text: str, value: float) -> float:
     if (tolerance := read_number(text)) < 0:
         raise ValueError("its tolerance must not be negative")
     if math.isinf(abs(value) + tolerance):
-        raise ValueError("its tolerance is too large")
+        raise ValueError("the tolerance of the equality is too large")
     return tolerance

@@ -39,7 +39,7 @@ def test_both_forms_make_the_same_trials(dialogue, script):
         ("range y3 0 1", "unknown parameter 'y3'"),
         ("range y1 0,5", "may be one number or two"),
         ("range y1 nan", "cannot read 'nan' as a range"),
-        ("limit f <= __import__('os').getpid()", "is not a plain number"),
+        ("limit f <= __import__('os').getpid()", "unknown function in the formula"),
         ("set r __import__('os').getpid()", "r must be a number"),
         ("set r", "give a value too"),
         ("set timeout 3", "unknown setting 'timeout'"),

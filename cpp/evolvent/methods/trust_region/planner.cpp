@@ -14,8 +14,9 @@ constexpr double affordable_share = 0.25;
 
 /// The best step whose discrete coordinates are whole: solve, round, and solve for the others.
 Step solve_and_round(const Space& space, const Region& region, Walls walls,
-                     std::span<const Quadratic> terms, std::span<const Quadratic> limits) {
-    Step step = minimize_highest(terms, limits, walls);
+                     std::span<const Quadratic> terms, std::span<const Quadratic> limits,
+                     bool capped) {
+    Step step = minimize_highest(terms, limits, walls, capped);
     std::vector<double> rounded(space.dimension());
     region.place(space, step.z, rounded);
     Index pinned = 0;
@@ -24,7 +25,8 @@ Step solve_and_round(const Space& space, const Region& region, Walls walls,
         region.pin(i, rounded[region.moving()[i]], walls);
         ++pinned;
     }
-    if (pinned > 0 && pinned < region.size()) step.z = minimize_highest(terms, limits, walls).z;
+    if (pinned > 0 && pinned < region.size())
+        step.z = minimize_highest(terms, limits, walls, capped).z;
     return step;
 }
 
@@ -89,8 +91,9 @@ void Planner::recentre(const Vector& z, const Vector& values) {
 Vector Planner::step(const Problem& problem, const Region& region, const Walls& walls) {
     std::vector<Quadratic> limits(models_.begin() + piece_count(), models_.end());
     const std::vector<Quadratic> highest = terms();
+    const bool split = owners_.size() > problem.statement.goal_count();
     const auto solve = [&] {
-        return solve_and_round(problem.space, region, walls, highest, limits);
+        return solve_and_round(problem.space, region, walls, highest, limits, split);
     };
     Step bold = solve();
     multipliers_ = std::move(bold.multipliers);

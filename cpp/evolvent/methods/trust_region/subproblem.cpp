@@ -277,7 +277,7 @@ Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits,
 
 /// Minimizes one more variable, the ceiling, which every term must stay below.
 Step minimize_highest(std::span<const Quadratic> terms, std::span<const Quadratic> limits,
-                      const Walls& walls) {
+                      const Walls& walls, bool capped) {
     if (terms.size() == 1) return minimize_in_ball(terms[0], limits, walls);
     const Index size = terms[0].gradient.size();
     const double top = std::ranges::max(terms, {}, &Quadratic::value).value;
@@ -298,6 +298,12 @@ Step minimize_highest(std::span<const Quadratic> terms, std::span<const Quadrati
     }
     Walls wider = walls;
     wider.normals.conservativeResizeLike(Matrix::Zero(walls.normals.rows(), size + 1));
+    if (capped) {
+        double rise = 0;
+        for (const Quadratic& term : terms)
+            rise = std::max(rise, term.value - top + term.variation());
+        wider.add(Vector::Unit(size + 1, size), 1 + (rise / unit));
+    }
     Barrier barrier(std::move(curved), wider);
     barrier.solve();
 

@@ -31,9 +31,10 @@ struct Step {
 /// If they cannot all hold, it minimizes the sum of the distances by which they are missed.
 Step minimize_in_ball(const Quadratic& goal, std::span<const Quadratic> limits, const Walls& walls);
 
-/// The same for the highest of several terms.
+/// The same for the highest of several terms. If a limit is broken at the centre, the step may fall
+/// short unless that maximum is `capped`, for the barrier spends its iterations on raising it.
 Step minimize_highest(std::span<const Quadratic> terms, std::span<const Quadratic> limits,
-                      const Walls& walls);
+                      const Walls& walls, bool capped);
 
 /// The unit in which `minimize_in_ball` measures the goal.
 double goal_unit(const Quadratic& goal);
