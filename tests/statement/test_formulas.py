@@ -108,6 +108,22 @@ def test_a_descent_on_pieces_comes_back_from_far_beyond_a_limit():
     assert best.fun < TARGETS["goal"]
 
 
+def test_the_price_of_a_maximum_is_that_of_all_its_active_pieces():
+    box = {**dict.fromkeys("abc", (0.5, 5)), "allowed": (2, 2)}
+    study = ev.Study(ev.Model(lambda x: loads(x[:3]), box, ["mass", "s1", "s2", "s3"]))
+    for limit in ("max(s1, s2, s3) <= 2", "max(s1, s2, s3) <= allowed"):
+        best = study.solve(minimize="mass", subject_to=limit, max_trials=20)
+        assert best.prices[limit] == pytest.approx(0.01 * LEAST_MASS, rel=0.1)
+
+
+def test_a_coarse_level_serves_a_statement_of_formulas():
+    box = {**BOX, "mesh": ev.Fidelity([2.0, 1.0], cost=[0.1, 1])}
+    study = ev.Study(ev.Model(lambda x: np.multiply(plate(x), 0.9 + 0.1 * x[2]), box, OUTPUTS))
+    best = study.solve(minimize=GOAL, subject_to="max(stress / t, sqrt(3 - a)) <= 2.5", max_cost=20)
+    assert (best.fun, best.parameters["mesh"]) == (pytest.approx(2.25, abs=1e-3), 1)
+    assert best.coarse > 0
+
+
 # All three stresses are 2 at the optimum, and they are linear in the reciprocals.
 LEAST_MASS = loads(1 / np.linalg.solve([[4, 1, 0], [1, 3, 0.5], [0, 0.5, 3]], [2, 2, 2]))[0]
 TARGETS = {"limit": 1.0001 * LEAST_MASS, "goal": 1.0001 * 2 * LEAST_MASS / 10, "abs": 2e-4}

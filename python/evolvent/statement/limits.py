@@ -32,8 +32,8 @@ class Limit:
     low: float = -math.inf
     high: float = math.inf
     equality: bool = False
-    wording: str = field(default="", compare=False)
-    """The canonical text, if it compares two formulas."""
+    compared: tuple[str, ...] = field(default=(), compare=False)
+    """The two formulas, if `output` is their difference."""
 
     def sides(self) -> Iterator[tuple[float, float]]:
         """Each (sign, bound) for which sign (output - bound) must be at most 0."""
@@ -44,8 +44,8 @@ class Limit:
 
     def canonical(self) -> str:
         """The same text however the limit was typed."""
-        if self.wording:
-            return self.wording
+        if self.compared and not self.equality:
+            return (" <= " if self.high == 0 else " >= ").join(self.compared)
         low, high = in_full(self.low), in_full(self.high)
         if self.low == -math.inf:
             return f"{self.output} <= {high}"
@@ -80,7 +80,7 @@ def read_varied_limit(text: object, values: object, vocabulary: Vocabulary) -> V
         vocabulary.meaning(bare.string[: bare.start()].strip())
     limit = parse_limit(f"{text} 0" if bare else text, vocabulary, 0.0)
     sides = list(limit.sides())
-    if len(sides) > 1 or limit.wording:
+    if len(sides) > 1 or limit.compared:
         raise ValueError(f"vary one side of a limit, as '{limit.output} <=', not {text!r}")
     numbers = [finite("a value of the limit", each) for each in as_list(values)]
     if not 0 < len(numbers) <= MOST_VALUES:
@@ -144,9 +144,7 @@ def parse_limits(text: object, names: Names, equality_tolerance: float) -> list[
     limits = []
     for subject, relation in zip(subjects, relations, strict=True):
         limit = _limit(text, subject, relation, equality_tolerance)
-        if relation.sides and not limit.equality:
-            sign = " <= " if relation.high == 0 else " >= "
-            limit = replace(limit, wording=sign.join(map(vocabulary.name_of, relation.sides)))
+        limit = replace(limit, compared=tuple(map(vocabulary.name_of, relation.sides or ())))
         limits.append(replace(limit, text=limit.canonical()) if len(relations) > 1 else limit)
     return limits
 

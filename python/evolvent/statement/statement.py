@@ -106,6 +106,11 @@ class Statement:
         outputs, meaning = set(self.outputs), self.vocabulary.meaning
         return tuple(each for each in self.limits if outputs.isdisjoint(meaning(each.output).names))
 
+    def pieces(self, name: str, sign: float) -> list[tuple[int, float]]:
+        """`sign` times this goal or limited value is the highest of these columns, so signed."""
+        whole = self.names.index(name), sign
+        return dict(self._derivation.splits).get(whole, [whole])
+
     def mirrored(self, store: _core.Trials) -> _core.Trials:
         """The trials with all its columns. One at which a formula is undefined has failed there."""
         return store if self.names == self.outputs else _core.mirrored(self.core(), store)

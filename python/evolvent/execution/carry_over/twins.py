@@ -20,7 +20,7 @@ class Twins:
     """Of `level` and the one below it, which must have a good trial to be of any use."""
 
     def __init__(self, contents: Contents, statement: Statement, level: int) -> None:
-        self._store, self._statement = contents.store, statement
+        self._store, self._statement = statement.mirrored(contents.store), statement
         self._coarse_model = at_level(contents.model, level - 1)
         model, x, good = at_level(contents.model, level), self._store.x(), ~self._store.failed()
         self._coarse = np.flatnonzero(usable(self._coarse_model, self._store, statement) & good)

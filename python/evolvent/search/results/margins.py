@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -53,11 +54,16 @@ class Margins:
         At an optimum the goal's slope is a sum of those of the active limits and bounds, so over
         the trials nearby it is a linear function of them, whose factors are Lagrange's multipliers.
         """
-        columns = [self._column(limit) for limit in active]
+        sides = [self._nearer_side(limit) for limit in active]
         distances, bounds = self._neighbourhood()
         order = np.argsort(distances, kind="stable")[: np.isfinite(distances).sum()]
         changes = self._outputs[order] - self._at_best
-        causes = np.column_stack([changes[:, columns], bounds[order]])
+        pieces = [
+            self._tied(each, *side, changes) for each, side in zip(active, sides, strict=True)
+        ]
+        # With the others measured from the first piece, its factor is the sum of all of theirs.
+        others = (other - first for first, *rest in pieces for other in rest)
+        causes = np.column_stack([*(first for first, *_ in pieces), *others, bounds[order]])
         effects = self._sign * changes[:, self._goal]
         slopes, doubts = np.full(len(active), np.nan), np.full(len(active), MOST_DOUBT)
         for count in (each * (causes.shape[1] + 1) for each in _SAMPLES):
@@ -66,11 +72,30 @@ class Margins:
             slopes = np.where(doubt < doubts, fitted[: len(active)], slopes)
             doubts = np.fmin(doubts, doubt)
         prices = {}
-        for limit, column, slope in zip(active, columns, slopes.tolist(), strict=True):
-            side, bound = min(limit.sides(), key=lambda each: abs(each[1] - self._at_best[column]))
+        for limit, (side, at), slope in zip(active, sides, slopes.tolist(), strict=True):
+            bound = self._bound(limit, at)
             gain = abs(slope) if limit.equality else -side * slope
             prices[limit.text] = gain * PERCENT * abs(bound) if gain > 0 and bound else math.nan
         return prices
+
+    def _nearer_side(self, limit: Limit) -> tuple[float, float]:
+        own = self._at_best[self._column(limit)]
+        return min(limit.sides(), key=lambda each: abs(each[1] - own))
+
+    def _tied(self, limit: Limit, side: float, at: float, changes: Floats) -> list[Floats]:
+        """The changes of the limited value or, as of max(a, b), of its pieces that are active."""
+        pieces = self._search.statement.pieces(limit.output, side)
+        heights = np.array([sign * self._at_best[column] for column, sign in pieces])
+        reach = PERCENT * self._size(self._column(limit), self._bound(limit, at))
+        tied = compress(pieces, ~(heights < heights.max() - reach))
+        return [side * sign * changes[:, column] for column, sign in tied]
+
+    def _bound(self, limit: Limit, at: float) -> float:
+        """That of `stress <= allowed` is the value of its right side at the best design."""
+        if not limit.compared:
+            return at
+        x, names = self._search.store.x(self._best, self._best + 1), self._search.model._vocabulary
+        return float(names.values(limit.compared[1], x, self._at_best[None])[0])
 
     def _neighbourhood(self) -> tuple[Floats, Floats]:
         """Each trial's distance, if its whole numbers and labels are the same, and its way from
@@ -88,7 +113,10 @@ class Margins:
 
     def _misses(self, limit: Limit, rows: np.ndarray) -> Floats:
         values = self._outputs[rows, column := self._column(limit)]
-        excess = [side * (values - at) / self._size(column, at) for side, at in limit.sides()]
+        excess = [
+            side * (values - at) / self._size(column, self._bound(limit, at))
+            for side, at in limit.sides()
+        ]
         return np.asarray(np.max([np.zeros(len(rows)), *excess], axis=0))
 
     def _size(self, column: int, value: float) -> float:
@@ -96,7 +124,7 @@ class Margins:
         return abs(value) or float(np.median(np.abs(self._outputs[:, column]))) or 1.0
 
     def _column(self, limit: Limit) -> int:
-        return self._search.statement.outputs.index(limit.output)
+        return self._search.statement.names.index(limit.output)
 
 
 def _regression(causes: Floats, effects: Floats) -> tuple[Floats, Floats]:
