@@ -27,6 +27,12 @@ def test_every_method_solves_a_statement_of_formulas(method):
     assert best.limits == [LIMIT]
 
 
+@pytest.mark.parametrize("workers", [None, 3])
+def test_a_compiled_model_and_workers_serve_formulas(workers):
+    best = study_of(jit=True).solve(minimize=GOAL, subject_to=LIMIT, max_trials=99, workers=workers)
+    assert best.fun == pytest.approx(2.25, abs=1e-3)
+
+
 def test_a_new_formula_costs_no_trial():
     study = study_of()
     study.sweep(sobol=64)
@@ -96,7 +102,7 @@ def test_a_kink_in_a_formula_costs_fewer_trials_than_one_in_an_output(kind, meth
     target = TARGETS[kind]
     smooth = trials_to(target, loads, ["mass", "s1", "s2", "s3"], method, **stated(formula))
     kinked = trials_to(target, folded, ["mass", "worst"], method, **stated("worst"))
-    print(kind, method, smooth, kinked)
+    print(f"{kind}, {method}: {smooth} trials as a formula, {kinked} as an output")
     assert smooth < 0.5 * kinked
 
 
@@ -112,8 +118,8 @@ def test_the_price_of_a_maximum_is_that_of_all_its_active_pieces():
     box = {**dict.fromkeys("abc", (0.5, 5)), "allowed": (2, 2)}
     study = ev.Study(ev.Model(lambda x: loads(x[:3]), box, ["mass", "s1", "s2", "s3"]))
     for limit in ("max(s1, s2, s3) <= 2", "max(s1, s2, s3) <= allowed"):
-        best = study.solve(minimize="mass", subject_to=limit, max_trials=20)
-        assert best.prices[limit] == pytest.approx(0.01 * LEAST_MASS, rel=0.1)
+        best = study.solve(minimize="mass", subject_to=limit, max_trials=40)
+        assert best.prices[limit] == pytest.approx(0.01 * LEAST_MASS, rel=0.01)
 
 
 def test_a_coarse_level_serves_a_statement_of_formulas():
