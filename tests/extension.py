@@ -65,6 +65,11 @@ def space(dimension=2):
     return _core.Space([_core.Axis.linear(0, 1)] * dimension)
 
 
+def triangle():
+    below = _core.Constraint.linear([[1, 1]], [-np.inf], [1])
+    return _core.Space([_core.Axis.linear(0, 1)] * 2, [below])
+
+
 def formula():
     """Of three outputs and two parameters."""
     return _core.Formula(5, [("input", 0), ("input", 4), ("max", 0)])
@@ -202,7 +207,13 @@ SOUND_CALLS = {
     "Axis.starting_at": lambda: (_core.Axis.measured(-np.inf, np.inf, 1), 0.5),
     "Axis.decode": lambda: (_core.Axis.levels([0, 1], False), 0.5),
     "Space.__init__": lambda: ([_core.Axis.linear(0, 1), _core.Axis.integer(0, 3)],),
-    **_selves(space, "Space.dimension", "Space.size"),
+    **_selves(space, "Space.dimension", "Space.size", "Space.satisfiable"),
+    "Constraint.linear": lambda: (_numbers(1, 2), [0.0], [1.0]),
+    "Constraint.formula": lambda: (formula(), 0.0, 1.0),
+    "Constraint.python": lambda: (np.negative, 2, [0.0, 0.0], [1.0, 1.0]),
+    "Space.repair": lambda: (triangle(), [[0.9, 0.8]]),
+    "Space.fold": lambda: (triangle(), [[0.9, 0.8]]),
+    "Space.clearances": lambda: (triangle(), [0.2, 0.3]),
     "Space.contains": lambda: (space(), _numbers(3, 2)),
     "Axis.stepped": lambda: (_core.Axis.linear(1, 5), 0.1, 1),
     "Space.round": lambda: (_core.Space([_core.Axis.linear(0, 1).rounded(2, None, None)]), [0.5]),
@@ -265,7 +276,7 @@ SOUND_CALLS = {
     "Run.abandon": lambda: (run(), 5),
     **_selves(run, "Run.ask", "Run.abandon_all", "Run.snapshot", "Run.best", "Run.scale"),
     **_selves(run, "Run.optima", "Run.feasible", "Run.stop_reason", "Run.new_trials"),
-    **_selves(run, "Run.usable_trials", "Run.restored", "Run.spare_trial"),
+    **_selves(run, "Run.usable_trials", "Run.restored", "Run.wrecked", "Run.spare_trial"),
     **_selves(trials, "Trials.take_number"),
     "at_exit": lambda: (None,),
     "Evaluator.python": lambda: (goals_and_limit, read, no_reason, 2, 3),

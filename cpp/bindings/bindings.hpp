@@ -95,6 +95,12 @@ auto getter(Value (Class::*get)() const) {
 std::uintptr_t address_of(const py::object& function, std::size_t arguments,
                           std::pair<std::size_t, std::size_t> sizes);
 
+/// Python's constraint, with the count of parameters that it reads.
+struct SizedConstraint {
+    Constraint constraint;
+    std::size_t parameter_count;
+};
+
 /// For a look at stored trials. Keep the GIL, so that a run in another thread is never refused.
 Problem stored_problem(const Space& space, const Statement& statement,
                        const std::shared_ptr<Store>& trials);
@@ -102,6 +108,7 @@ Problem stored_problem(const Space& space, const Statement& statement,
 void bind_curve(py::module_& module);
 void bind_criteria(py::module_& module);
 void bind_formula(py::module_& module);
+void bind_constraints(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_trials(py::module_& module);
 void bind_ordering(py::module_& module);

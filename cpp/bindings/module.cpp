@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
     bind_curve(module);
     bind_criteria(module);
     bind_formula(module);
+    bind_constraints(module);
     bind_problem(module);
     bind_trials(module);
     bind_ordering(module);

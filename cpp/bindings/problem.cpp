@@ -1,3 +1,4 @@
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <tuple>
@@ -8,6 +9,7 @@
 #include "evolvent/core/incumbent.hpp"
 #include "evolvent/core/space.hpp"
 #include "evolvent/core/statement.hpp"
+#include "evolvent/support/require.hpp"
 
 namespace evolvent::bindings {
 namespace {
@@ -18,6 +20,44 @@ Array<bool> contains_batch(const Space& space, const Array<double>& x) {
     const std::span answers(inside.mutable_data(), rows.count);
     for (std::size_t i = 0; i < rows.count; ++i) answers[i] = space.contains(rows[i]);
     return inside;
+}
+
+/// One design or many, each from the nearest that the model could get.
+template <void (Constraints::*way)(std::span<double>) const>
+Array<double> move_batch(const Space& space, const Array<double>& x) {
+    const std::size_t width = space.parameter_count();
+    return map_rows<double>(x, width, width, "x", [&](auto from, auto to) {
+        require(space.in_box(from), "x is out of bounds");
+        space.round(from, to);
+        if (space.constraints() != nullptr) (space.constraints()->*way)(to);
+    });
+}
+
+/// How far a design lies inside each side of each constraint, to first order, as a share of the
+/// box.
+std::vector<double> clearances(const Space& space, const Array<double>& x) {
+    const auto design = as_vector(x, space.parameter_count(), "x");
+    require(space.in_box(design), "x is out of bounds");
+    std::vector<double> point(space.dimension());
+    space.encode(design, point);
+    std::vector<double> shares;
+    for (const auto& [excess, gradient] : space.borders(point)) {
+        double slope = 0;
+        for (std::size_t j = 0; j < point.size(); ++j) {
+            slope = std::hypot(slope, gradient[j] * space.axis(j).extent());
+        }
+        shares.push_back(-excess / slope);
+    }
+    return shares;
+}
+
+Space make_space(std::vector<Axis> axes, const std::vector<SizedConstraint>& given) {
+    std::vector<Constraint> constraints;
+    for (const auto& [constraint, parameter_count] : given) {
+        require(parameter_count == axes.size(), "a constraint belongs to a space of another size");
+        constraints.push_back(constraint);
+    }
+    return Space(std::move(axes), std::move(constraints));
 }
 
 using Signed = std::pair<std::size_t, double>;
@@ -134,7 +174,15 @@ void bind_problem(py::module_& module) {
         .def("decode", &Axis::decode, "coordinate"_a);
 
     py::class_<Space>(module, "Space")
-        .def(py::init<std::vector<Axis>>(), "axes"_a)
+        .def(py::init(&make_space), "axes"_a, "constraints"_a = py::tuple())
+        .def_property_readonly("satisfiable",
+                               [](const Space& space) {
+                                   return space.constraints() == nullptr ||
+                                          space.constraints()->satisfiable();
+                               })
+        .def("repair", &move_batch<&Constraints::repair>, "x"_a)
+        .def("fold", &move_batch<&Constraints::fold>, "x"_a)
+        .def("clearances", &clearances, "x"_a)
         .def_property_readonly("dimension", getter(&Space::dimension))
         .def_property_readonly("size", getter(&Space::size))
         .def("contains", &contains_batch, "x"_a)

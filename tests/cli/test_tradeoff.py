@@ -233,5 +233,9 @@ def test_bad_input_gets_one_line(bar, command, old, new, options, words):
     assert words in err
 
 
-def test_other_commands_do_not_pass_over_linear_constraints(bar, command):
-    assert "only `evolvent tradeoff` keeps linear" in command("pareto", bar()).err
+def test_other_commands_keep_to_linear_constraints_too(bar, command):
+    path = bar()
+    assert command("pareto", path, "--max-trials", 40).status == 0
+    width, height = ev.Study(path=path.with_suffix(".study")).trials.x.T
+    assert len(width) == 40
+    assert (height <= 3 * width).all()

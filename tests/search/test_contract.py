@@ -3,6 +3,7 @@
 import ctypes
 import math
 import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import evolvent as ev
 from contract import (
     HIGH,
+    LINE_SEARCHES,
     LOW,
     NEAR_FLOOR,
     bowl,
@@ -34,6 +36,33 @@ def test_the_budget_is_a_hard_cap_and_nfev_is_the_true_count(case, budget, const
     assert result.nfev == len(function) <= budget
     if not case.local or result.stop_reason == "max_trials":
         assert (result.nfev, result.stop_reason) == (budget, "max_trials")
+
+
+@every_method
+@pytest.mark.parametrize("form", ["formula", "function", "limit"])
+@pytest.mark.parametrize("workers", [None, 3])
+def test_no_point_breaks_a_constraint_on_parameters(case, form, workers):
+    def excess(x):
+        return (x[0] - 1) ** 2 + x[-1] ** 2 * (len(x) - 1) - 0.25
+
+    text = "(p0 - 1)^2 + p1^2 <= 0.25" if case.dimension == 2 else "(p0 - 1)^2 <= 0.25"
+    function, given = Recorder(bowl), {"formula": text, "function": excess, "limit": ()}
+    study = ev.Study(ev.Model(function, case.model().parameters, constraints=given[form]))
+    with ThreadPoolExecutor(workers) as pool:
+        result = study.solve(
+            subject_to=[text] * (form == "limit"),
+            method=case.method,
+            x0=None if case.method in LINE_SEARCHES else [LOW] * case.dimension,
+            max_trials=150,
+            workers=workers,
+            executor=workers and pool,
+        )
+    assert max(map(excess, function.points)) <= 1e-15
+    assert (function.repeats, result.nfev) == (0, len(function))
+    angles = np.linspace(0, 2 * np.pi, 10_001)
+    border = np.column_stack([1 + np.cos(angles) / 2, np.sin(angles) / 2])[:, : case.dimension]
+    assert result.success
+    assert result.fun < 1.02 * min(map(bowl, border))
 
 
 @global_methods

@@ -147,6 +147,13 @@ double Axis::encode(double value) const {
     }
 }
 
+double Axis::slope(double value) const {
+    if (kind_ == Kind::logarithmic) return value * unit_;
+    if (kind_ != Kind::levels) return unit_;
+    const double at = std::min(encode(value), 1 - (1.5 * step()));
+    return (decode(at + step()) - decode(at)) * count_;
+}
+
 std::optional<double> Axis::zero() const {
     if (kind_ != Kind::linear && kind_ != Kind::integer) return std::nullopt;
     return encode(0);

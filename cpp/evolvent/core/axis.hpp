@@ -78,6 +78,9 @@ class Axis {
     }
     double encode(double value) const;
 
+    /// The change of the value for a coordinate's 1, around this value.
+    double slope(double value) const;
+
     /// The coordinate at which the value would be 0, where it is linear in the coordinate.
     std::optional<double> zero() const;
 

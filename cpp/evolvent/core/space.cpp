@@ -8,13 +8,15 @@
 
 namespace evolvent {
 
-Space::Space(std::vector<Axis> axes) : axes_(std::move(axes)) {
+Space::Space(std::vector<Axis> axes, std::vector<Constraint> constraints) : axes_(std::move(axes)) {
     require(!axes_.empty(), "a space needs a parameter");
     for (std::size_t i = 0; i < axes_.size(); ++i) {
         if (axes_[i].fixed()) continue;
         free_.push_back(i);
         size_ *= axes_[i].size();
     }
+    if (constraints.empty()) return;
+    constraints_ = std::make_shared<const Constraints>(axes_, std::move(constraints));
 }
 
 bool Space::discrete() const {
@@ -38,8 +40,34 @@ Space Space::starting_at(std::span<const double> x) const {
     return moved;
 }
 
-bool Space::contains(std::span<const double> x) const {
+bool Space::in_box(std::span<const double> x) const {
     return std::ranges::equal(axes_, x, &Axis::contains);
+}
+
+void Space::move(std::span<double> point, void (Constraints::*way)(std::span<double>) const) const {
+    std::vector<double> x(parameter_count());
+    decode(point, x);
+    std::vector<double> moved = x;
+    (*constraints_.*way)(moved);
+    for (std::size_t j = 0; j < free_.size(); ++j) {
+        if (moved[free_[j]] != x[free_[j]]) point[j] = axis(j).encode(moved[free_[j]]);
+    }
+}
+
+std::vector<Border> Space::borders(std::span<const double> point) const {
+    if (!constraints_) return {};
+    std::vector<double> x(parameter_count());
+    decode(point, x);
+    std::vector<Border> borders = constraints_->borders(x);
+    for (auto& [excess, gradient] : borders) {
+        for (std::size_t j = 0; j < free_.size(); ++j) {
+            const double value = x[free_[j]];
+            gradient[j] = gradient[free_[j]] * axis(j).slope(value);
+            excess += gradient[j] * (point[j] - axis(j).encode(value));
+        }
+        gradient.resize(dimension());
+    }
+    return borders;
 }
 
 bool Space::on_grid(std::span<const double> x) const {
@@ -81,7 +109,7 @@ void Space::enumerate(std::uint64_t number, std::span<double> point) const {
 std::uint64_t Space::fingerprint() const {
     std::uint64_t hash = 1;
     for (const Axis& axis : axes_) hash = mix(hash, axis.fingerprint());
-    return hash;
+    return constraints_ ? mix(hash, constraints_->fingerprint()) : hash;
 }
 
 }  // namespace evolvent

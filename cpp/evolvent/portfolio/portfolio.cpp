@@ -52,6 +52,7 @@ Proposal Portfolio::ask(double tolerance, std::span<double> point) {
         Proposer& proposer = *members_[member].proposer;
         const auto own = proposer.ask(point);
         if (!own) continue;
+        situation_.seen.space().repair(point);
         if (due > -infinity) {
             // One that has nothing to ask saves up no turns.
             time_ = due;

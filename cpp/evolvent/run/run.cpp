@@ -19,6 +19,15 @@ constexpr int max_repeats = 100'000;
 /// In a finite space a global method may repeat itself this often, and then gets an untried point.
 constexpr int repeats_before_listing = 200;
 
+/// Under constraints a repeat costs a repair, so a method gets fewer. Of the listed points that
+/// break them the first few are repaired, and after very many in a row none is taken to be left.
+constexpr int max_repaired_repeats = 2000;
+constexpr int most_listed_repairs = 200;
+constexpr int most_listed_in_vain = 200'000;
+
+/// Repairs that end in one corner differ by rounding. Within this share of the box they are equal.
+constexpr double same_corner = 1e-10;
+
 /// Of a call on a noisy model, one trial in so many confirms the answer, and at most that many.
 /// They narrow its standard error, at the cost of the search: on the suite `noisy`, 12 scores 0.02
 /// below 30.
@@ -82,6 +91,7 @@ Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
       surrogates_(std::make_unique<Surrogates>(problem_.space, problem_.trials)),
       method_(make_method(settings, problem_, *surrogates_)),
       incumbent_(problem_),
+      designs_(problem_.space.dimension()),
       point_(problem_.space.dimension()),
       x_(problem_.space.parameter_count()) {
     if (!snapshot.empty()) {
@@ -109,6 +119,7 @@ auto Run::guarded(const Step& step) {
         return step();
     } catch (...) {
         method_ = std::make_unique<Wreck>(std::current_exception());
+        wrecked_ = true;
         throw;
     }
 }
@@ -240,6 +251,8 @@ void Run::transfer(Snapshot& snapshot) {
     snapshot.expect(problem_.space.fingerprint(), problem_.statement.fingerprint(),
                     trials_->fingerprint(shown_));
     snapshot(waits_, *surrogates_, *method_);
+    const auto breaks = [&](const Wait& wait) { return !problem_.space.contains(wait.x); };
+    if (snapshot.reading() && std::ranges::any_of(waits_, breaks)) throw StaleSnapshot();
 }
 
 void Run::reflect() {
@@ -294,6 +307,9 @@ void Run::count_in(TrialId trial) {
     const Space& space = problem_.space;
     if (std::isfinite(space.size()) && !space.on_grid(trials_->x(trial))) ++off_grid_;
     incumbent_.offer(trial);
+    if (space.constraints() == nullptr || space.dimension() == 0) return;
+    problem_.locate(trial, point_);
+    designs_.insert(trial, point_);
 }
 
 StopReason Run::rule_met() const {
@@ -338,6 +354,7 @@ bool Run::repeat_the_best(Outlook outlook) {
 /// A trial that was made elsewhere may lie off the grid, where the model cannot be run.
 Wait& Run::wait_to_repeat(TrialId trial) {
     problem_.space.round(trials_->x(trial), x_);
+    repair_design();
     return problem_.answer_at(x_) == no_trial ? wait_at(x_) : wait_for_repeat(x_);
 }
 
@@ -359,20 +376,56 @@ Proposal::Kind Run::next_point(double tolerance) {
     if (used_up() && !trials_->noisy()) return Proposal::exhausted;
     const bool lists = method_->global() && std::isfinite(problem_.space.size());
     const std::size_t before = waits_.size();
-    for (int repeats = 0; repeats < (lists ? repeats_before_listing : max_repeats); ++repeats) {
+    const int patience =
+        problem_.space.constraints() != nullptr ? max_repaired_repeats : max_repeats;
+    for (int repeats = 0; repeats < (lists ? repeats_before_listing : patience); ++repeats) {
         const auto kind = propose(tolerance);
         if (waits_.size() > before) return Proposal::point;
         if (kind == Proposal::exhausted) break;
         if (kind != Proposal::point) return kind;
     }
-    if (used_up()) return repeat_the_best(Outlook::hopeful) ? Proposal::point : Proposal::exhausted;
-    if (!lists) return Proposal::exhausted;
-    while (waits_.size() == before) {
-        problem_.space.enumerate(enumerated_++, point_);
-        problem_.space.decode(point_, x_);
+    if (!used_up() && !lists) return Proposal::exhausted;
+    if (!used_up() && list_untried()) return Proposal::point;
+    const bool repeats = trials_->noisy() && repeat_the_best(Outlook::hopeful);
+    return repeats ? Proposal::point : Proposal::exhausted;
+}
+
+/// Waits for the next point of a finite space that has no trial. False if the constraints leave
+/// none.
+bool Run::list_untried() {
+    const Space& space = problem_.space;
+    const std::size_t before = waits_.size();
+    for (int in_vain = 0; waits_.size() == before;) {
+        if (static_cast<double>(enumerated_) >= space.size()) return false;
+        space.enumerate(enumerated_++, point_);
+        space.decode(point_, x_);
+        if (!space.contains(x_)) {
+            if (++in_vain > most_listed_in_vain) return false;
+            if (in_vain > most_listed_repairs) continue;
+            repair_design();
+        }
         if (problem_.answer_at(x_) >= shown_) wait_at(x_);
     }
-    return Proposal::point;
+    return true;
+}
+
+/// Makes `x_` meet the constraints, and equal to a known design if only rounding parts them.
+void Run::repair_design() {
+    const Space& space = problem_.space;
+    if (space.constraints() == nullptr) return;
+    space.constraints()->repair(x_);
+    if (space.discrete()) return;
+    space.encode(x_, point_);
+    std::vector<double> other(point_.size());
+    const auto take_if_same = [&](std::span<const double> x) {
+        space.encode(x, other);
+        const auto close = [](double a, double b) { return std::abs(a - b) <= same_corner; };
+        if (std::ranges::equal(point_, other, close) && space.on_grid(x)) {
+            std::ranges::copy(x, x_.begin());
+        }
+    };
+    for (const Wait& wait : waits_) take_if_same(wait.x);
+    for (const Neighbour& near : designs_.nearest(point_, 1)) take_if_same(trials_->x(near.trial));
 }
 
 bool Run::used_up() const {
@@ -387,6 +440,7 @@ Proposal::Kind Run::propose(double tolerance) {
         wait_to_repeat(proposal.repeat).tickets.push_back(proposal.ticket);
     } else if (proposal.kind == Proposal::point) {
         problem_.space.decode(point_, x_);
+        repair_design();
         if (const TrialId stored = problem_.answer_at(x_); stored < shown_) {
             method_->tell(proposal.ticket, stored);
         } else {

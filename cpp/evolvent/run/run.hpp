@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "evolvent/core/incumbent.hpp"
+#include "evolvent/core/kd_tree.hpp"
 #include "evolvent/run/method.hpp"
 #include "evolvent/run/waits.hpp"
 #include "evolvent/support/stopwatch.hpp"
@@ -55,6 +56,9 @@ struct Answer {
 /// A noisy model is the exception: a method may ask for a repeat, and a call's last trials repeat
 /// the design that is then the best in the mean. Once the method has thrown, the run still takes
 /// answers, but for a new point it throws again.
+///
+/// No question breaks a constraint on the parameters. A point that would is repaired, and the
+/// method is told the trial at the repaired design.
 class Run {
   public:
     /// Starts from all stored trials. If `snapshot` fits, the method goes on from it as if it had
@@ -111,6 +115,7 @@ class Run {
     std::uint64_t new_trials() const { return new_trials_; }
     std::uint64_t usable_trials() const { return usable_trials_; }
     bool restored() const { return restored_; }
+    bool wrecked() const { return wrecked_; }
 
   private:
     void transfer(Snapshot& snapshot);
@@ -125,6 +130,8 @@ class Run {
     bool used_up() const;
     Proposal::Kind next_point(double tolerance);
     Proposal::Kind propose(double tolerance);
+    bool list_untried();
+    void repair_design();
     Wait* issue();
     bool target_met() const;
     bool confirming() const;
@@ -146,6 +153,7 @@ class Run {
     std::unique_ptr<Method> method_;
     Incumbent incumbent_;
     bool restored_ = false;
+    bool wrecked_ = false;  // whether the method has thrown
 
     TrialId shown_ = 0;                // the method knows the trials before this one
     std::uint64_t usable_trials_ = 0;  // those of them that are usable
@@ -153,6 +161,7 @@ class Run {
     Waits waits_;
     std::uint64_t issues_ = 0;
     std::uint64_t enumerated_ = 0;  // all points of a finite space before this one are taken
+    KdTree designs_;                // the usable trials, if there are constraints
     std::vector<double> point_;
     std::vector<double> x_;
 

@@ -13,7 +13,6 @@ from evolvent.archive.records import NOT_FINITE, UNKNOWN_REVISION, Pending, Reco
 from evolvent.archive.revisions import Revisions
 from evolvent.model.evaluator import NO_NOTE, TrialNote
 from evolvent.model.model import Model
-from evolvent.model.parameters import space_of
 from evolvent.statement.ordering import usable
 from evolvent.statement.statement import Statement, read_statement
 
@@ -93,7 +92,7 @@ class Contents:
             return store
         trials = self.since(0)
         judged = np.isfinite(trials.outputs[:, statement.needs]).all(axis=1)
-        inside = space_of(self.model.parameters).contains(trials.x)
+        inside = self.model._space(statement.constraints).contains(trials.x)
         if not (older := trials.stale & ~failed & judged & inside).any():
             return store
         latest = np.isin(trials.revisions, self.history.same_as(trials.revisions[older][-1]))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.model.constraints import texts_of
 from evolvent.model.model import Model
 from evolvent.model.parameters import (
     Choice,
@@ -32,7 +33,16 @@ def describe(model: Model, before: Description | None = None) -> Description:
     now: Description = {"parameters": parameters, "outputs": list(model.outputs)}
     if model.derived:
         now["derived"] = dict(model.derived)
+    now |= constraints_of(model)
     return remembering({**now, "noisy": True} if model.noisy else now, before or {"parameters": []})
+
+
+def constraints_of(model: Model) -> dict[str, list[str]]:
+    """The formulas, and the names of the functions. Neither is listed if there is none."""
+    formulas = texts_of(each for each in model._constraints if each.is_formula)
+    functions = [text for text in model.constraints if text not in formulas]
+    found = {"constraints": formulas, "constraint_functions": functions}
+    return {key: texts for key, texts in found.items() if texts}
 
 
 def remembering(now: Description, other: Description) -> Description:
@@ -69,8 +79,16 @@ def _as_dropped(described: dict[str, Any]) -> dict[str, Any]:
 def outline(description: Description) -> Model:
     """The described model, without its function."""
     parameters = {each["name"]: _parameter(each) for each in description["parameters"]}
-    noisy, derived = description.get("noisy", False), description.get("derived")
-    return Model(None, parameters, description["outputs"], noisy=noisy, derived=derived)
+    model = Model(
+        None,
+        parameters,
+        description["outputs"],
+        constraints=description.get("constraints"),
+        derived=description.get("derived"),
+        noisy=description.get("noisy", False),
+    )
+    model._absent_constraints = tuple(description.get("constraint_functions", ()))
+    return model
 
 
 def columns(model: Model, description: Description, x: NDArray[np.float64]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from evolvent.decide.polytope import START_TOLERANCE, read_polytope
 from evolvent.decide.tradeoff.method import DIFFERENCE_STEP, TradeoffProblem
 from evolvent.decide.tradeoff.trials import GoalSource, Gradient, Interrupted, remembered
 from evolvent.execution import sweeping
+from evolvent.formula.linear import Row, parse_linear
 from evolvent.model.digest import code_digest
 from evolvent.model.parameters import Real, space_of
 from evolvent.program.command import Command
@@ -46,12 +47,13 @@ def stated_problem(session: Session, path: Path, difference_step: float | None) 
         bounds.append((parameter.low, parameter.high))
 
     x0 = read_start(model, problem.x0)
-    for row in problem.linear if x0 else ():
+    rows = _rows(model.constraints, list(model.parameters))
+    for row in rows if x0 else ():
         excess = row.coefficients @ np.array(x0) - row.side
         allowed = START_TOLERANCE * (abs(row.coefficients) @ np.abs(np.array(x0)))
         if (abs(excess) if row.equality else excess) > allowed:
             raise ValueError(f"[start] breaks {row.text!r}; mend it, or leave it out")
-    below, equal = ([row for row in problem.linear if row.equality == kind] for kind in (0, 1))
+    below, equal = ([row for row in rows if row.equality == kind] for kind in (0, 1))
     polytope = read_polytope(
         len(bounds),
         [row.coefficients for row in below],
@@ -72,6 +74,15 @@ def stated_problem(session: Session, path: Path, difference_step: float | None) 
         difference_step,
         problem.units,
     )
+
+
+def _rows(texts: tuple[str, ...], names: list[str]) -> list[Row]:
+    try:
+        return [row for text in texts for row in parse_linear(text, names)]
+    except ValueError as error:
+        raise ValueError(
+            f"tradeoff keeps only linear constraints, so use `evolvent choose`: {error}"
+        ) from None
 
 
 class _StudyTrials(GoalSource):

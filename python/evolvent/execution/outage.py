@@ -15,7 +15,6 @@ from evolvent.execution.workers.task import Order
 from evolvent.model.errors import CannotRun
 from evolvent.model.evaluator import SLICE, TrialNote
 from evolvent.model.levels import at_level, costs, level_of
-from evolvent.model.parameters import space_of
 from evolvent.program.command import Command
 from evolvent.support.arrays import Floats
 from evolvent.support.formatting import counted, duration, in_one_sentence
@@ -93,7 +92,8 @@ class OutageWatch:
         self._due, store = False, self._archive.store
         model = (self._call.search or self._archive).model  # at the level of fidelity in hand
         x, seconds, levels = store.x(), store.durations(), range(len(costs(model)))
-        inside = [runnable(space_of(at_level(model, n).parameters), x) for n in levels]
+        stated = self._call.search.statement.constraints if self._call.search else ()
+        inside = [runnable(at_level(model, n)._space(stated), x) for n in levels]
         good = np.flatnonzero(np.any(inside, axis=0) & ~store.failed() & ~store.stale())
         # One from elsewhere may never have run with this program, and a slow one may time out now.
         assert self._model is not None

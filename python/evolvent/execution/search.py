@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from evolvent import _core
 from evolvent.execution.core_settings import core_settings
 from evolvent.execution.method import Method
+from evolvent.model.constraints import constrained_space, require_room
 from evolvent.model.model import Model
 from evolvent.statement.means import counted_readings, judged, measured
 from evolvent.statement.ordering import best_stored
@@ -46,17 +47,24 @@ class Search:
         self.origin = None
         if method._local:
             self.origin = origin or default_start(model, store, statement)
-            axes = list(map(local_axis, model.parameters.values(), self.origin))
-        else:
-            axes = [each._axis() for each in model.parameters.values()]
-        self.space = _core.Space(axes)
+        self.constraints = model._constraints + statement.constraints
+        self.space = self._space_from(self.origin)
+        require_room(self.space, model.parameters, self.constraints)
+        if self.origin is not None and not self.space.contains([self.origin])[0]:
+            self.space = self._space_from(tuple(self.space.repair(self.origin).tolist()))
         self.run = _core.Run(self.space, statement.core(), store, settings, snapshot)
         self._judged: _core.Trials | None = None
+
+    def _space_from(self, origin: Start | None) -> _core.Space:
+        if origin is None:
+            return self.model._space(self.statement.constraints)
+        axes = list(map(local_axis, self.model.parameters.values(), origin))
+        return constrained_space(self.model.parameters, self.constraints, axes)
 
     def continues(self, name: str, start: Start | None) -> bool:
         """Whether a call with these arguments carries this search on."""
         same_origin = start is None or self.origin in (None, start)
-        return same_origin and self.name == name
+        return same_origin and self.name == name and not self.run.wrecked
 
     def begin(self, stop: Stop, start: Start | None) -> Stop:
         """Opens a call, and returns the stop that holds for it."""
@@ -64,7 +72,7 @@ class Search:
         stop = replace(stop, tolerance=stop.tolerance or self.method._tolerance)
         self.run.begin(stop.max_trials, stop.tolerance, stop.target, stop.max_time)
         if start is not None and self.origin is None:
-            self.run.start_at(np.array(start))
+            self.run.start_at(self.space.repair(start))
         return stop
 
     def trial(self, number: int) -> tuple[NDArray[np.float64], dict[str, float]]:

@@ -1,8 +1,9 @@
 """The points of a sweep."""
 
+import itertools
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from evolvent.archive.exchange import rows
 from evolvent.archive.exchange.tables import read_designs
 from evolvent.archive.paths import as_path
+from evolvent.model.constraints import Constraints, broken_constraints, texts_of
+from evolvent.model.levels import as_searched
 from evolvent.model.model import Model
 from evolvent.model.parameters import Parameter, Real, bounded, labelled, space_of
 from evolvent.support import checks
@@ -18,25 +21,60 @@ from evolvent.support.arrays import Floats
 MOST_POINTS = 10_000_000
 MOST_NUMBERS = 200_000_000
 
+# Under constraints, points are drawn so many at a time. Those that break one are skipped if
+# this share of the box is left, and are else folded in, a few at a time, for that costs more.
+BATCH = 4096
+LARGEST_HYPERCUBE = 100_000
+LEAST_SHARE = 0.002
+FOLDED_AT_ONCE = 64
+MOST_BARREN = 16
+
 
 def points(
-    model: Model, design: Mapping[str, Any], seed: int, reading: Mapping[str, Any]
+    model: Model,
+    design: Mapping[str, Any],
+    seed: int,
+    reading: Mapping[str, Any],
+    further: Constraints = (),
 ) -> tuple[str, Floats]:
-    """The kind and the points of the one entry in `design` that is not None."""
+    """The kind and the points of the one entry in `design` that is not None.
+
+    They meet the model's constraints, and the `further` ones of a statement.
+    """
+    model._require_room(further)
     chosen = [(kind, given) for kind, given in design.items() if given is not None]
     if len(chosen) != 1:
         raise ValueError(f"a sweep needs just one of {', '.join(design)}, not {len(chosen)}")
     [(kind, given)] = chosen
     if kind == "grid":
-        return kind, _grid(model, given)
+        return kind, _allowed_nodes(model, _grid(model, given), further)
     if kind != "table":
-        return kind, _sample(model, kind, given, seed)
+        return kind, _sample(model, kind, given, seed, further)
     if isinstance(given, str | os.PathLike):
         x = read_designs(model, as_path("table", given), reading)
     else:
         x = rows.require_within(model, rows.designs(model, given))
     _check_size(model, len(x))
+    designs = as_searched(model, x)
+    for row in np.flatnonzero(~model._space(further).contains(designs))[:1].tolist():
+        broken = broken_constraints(model.parameters, model._constraints + further, designs[row])
+        raise ValueError(
+            f"design {row + 1} of the table breaks the constraint {broken[0]!r}; "
+            "mend it, or leave it out"
+        )
     return kind, x
+
+
+def _allowed_nodes(model: Model, x: Floats, further: Constraints) -> Floats:
+    if not model._constraints + further:
+        return x
+    if not len(allowed := x[model._space(further).contains(as_searched(model, x))]):
+        texts = texts_of(model._constraints + further)
+        raise ValueError(
+            f"no point of the grid meets {' and '.join(map(repr, texts))}; "
+            "take a finer grid, or a Sobol sample"
+        )
+    return allowed
 
 
 def _grid(model: Model, levels: Any) -> Floats:
@@ -107,7 +145,7 @@ def _tidied(values: Floats, parameter: Real) -> Floats:
     return np.asarray(np.round(values * up / down) * down / up + 0.0)
 
 
-def _sample(model: Model, kind: str, count: Any, seed: Any) -> Floats:
+def _sample(model: Model, kind: str, count: Any, seed: Any, further: Constraints) -> Floats:
     """Sobol points, of which a larger count only adds more, or a Latin hypercube."""
     from scipy.stats import qmc
 
@@ -115,13 +153,38 @@ def _sample(model: Model, kind: str, count: Any, seed: Any) -> Floats:
     _check_size(model, count)
     for name, parameter in model.parameters.items():
         _require_bounds(name, parameter)
-    space = space_of(model.parameters)
+    space = model._space(further)
     width, rng = max(space.dimension, 1), np.random.default_rng(checks.whole("seed", seed))
+    engine = (qmc.Sobol if kind == "sobol" else qmc.LatinHypercube)(width, rng=rng)
+
+    def draw(size: int) -> Floats:
+        return space.decode(engine.random(size)[:, : space.dimension])
+
+    if not model._constraints + further:
+        return draw(1 << (count - 1).bit_length() if kind == "sobol" else count)[:count]
+    # To skip points keeps the rest even, but a thin region is met too seldom, and a flat one never.
+    first = draw(BATCH)
+    roomy = (share := space.contains(first).mean()) >= LEAST_SHARE
     if kind == "sobol":
-        points = qmc.Sobol(width, rng=rng).random_base2((count - 1).bit_length())[:count]
-    else:
-        points = qmc.LatinHypercube(width, rng=rng).random(count)
-    return space.decode(points[:, : space.dimension])
+        batches = itertools.chain([first], (draw(BATCH) for _ in itertools.count()))
+    else:  # a hypercube of which about `count` points are left
+        size = min(math.ceil(count / share), max(count, LARGEST_HYPERCUBE)) if roomy else count
+        batches = itertools.chain(draw(size) for _ in itertools.count())
+    if roomy:
+        return _first_distinct((x[space.contains(x)] for x in batches), count)
+    parts = (part for x in batches for part in np.array_split(x, len(x) // FOLDED_AT_ONCE + 1))
+    return _first_distinct(map(space.fold, parts), count)
+
+
+def _first_distinct(batches: Iterator[Floats], count: int) -> Floats:
+    """Fewer only if the batches bring no more, as when whole numbers are used up."""
+    found: dict[tuple[float, ...], None] = {}
+    barren = 0
+    while len(found) < count and (barren < MOST_BARREN or not found):
+        before = len(found)
+        found |= dict.fromkeys(map(tuple, next(batches).tolist()))
+        barren = barren + 1 if len(found) == before else 0
+    return np.array(list(found)[:count])
 
 
 def _check_size(model: Model, count: int) -> None:

@@ -17,6 +17,7 @@ from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.progress import progress_bar
 from evolvent.execution.sweep_points import points
 from evolvent.execution.workers.task import Order
+from evolvent.model.constraints import Constraints
 from evolvent.model.evaluator import SLICE, SLOW, Batch, Evaluator
 from evolvent.program.command import Command
 from evolvent.statement.stop import Stop
@@ -64,9 +65,10 @@ def sweep(
     reading: Mapping[str, Any],
     stop: Stop,
     execution: Execution,
+    constraints: Constraints = (),
 ) -> Sweep:
-    """The first arguments are those of `Study.sweep`."""
-    kind, x = points(archive.model, design, seed, reading)
+    """The first arguments are those of `Study.sweep`. The `constraints` add to the model's."""
+    kind, x = points(archive.model, design, seed, reading, constraints)
     with archive.writing(brief=False):
         return try_all(archive, x, kind, stop, execution)
 

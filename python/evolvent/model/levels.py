@@ -52,3 +52,11 @@ def cost_of(model: Model, x: Floats) -> float:
 def moved_to_level(model: Model, design: tuple[float, ...]) -> tuple[float, ...]:
     pairs = zip(model.parameters.values(), design, strict=True)
     return tuple(each.low if isinstance(each, Fidelity) else number for each, number in pairs)
+
+
+def as_searched(model: Model, x: Floats) -> Floats:
+    """The same designs at the model's own level, where its constraints can judge them."""
+    pairs = zip(model.parameters.values(), x.T, strict=True)
+    return np.column_stack(
+        [np.full(len(x), each.low) if isinstance(each, Fidelity) else own for each, own in pairs]
+    )

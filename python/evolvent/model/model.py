@@ -13,7 +13,15 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent import _core
 from evolvent.formula.vocabulary import Vocabulary
+from evolvent.model.constraints import (
+    Constraints,
+    constrained_space,
+    read_parameter_constraints,
+    require_room,
+    texts_of,
+)
 from evolvent.model.digest import code_digest
 from evolvent.model.errors import (
     CannotRun,
@@ -38,6 +46,9 @@ class Model:
         Each parameter's name, with its bounds `(low, high)`, or a Real, Integer or Choice.
     outputs
         The names of the outputs.
+    constraints
+        On the parameters alone, and never tried: formulas such as "hole + 2*wall <= width", or
+        functions of the parameters that are feasible where all their values are <= 0.
     named
         Pass the parameters as keyword arguments in place of the array.
     jit
@@ -59,12 +70,16 @@ class Model:
     _max_failures: int | None = None
     """So many failed trials before any success stop a run."""
 
+    _absent_constraints: tuple[str, ...] = ()
+    """Of a model that was read from a study file: the names of those that are functions."""
+
     def __init__(
         self,
         function: Callable[..., Any] | None,
         parameters: Mapping[str, Any],
         outputs: str | Sequence[str] = "f",
         *,
+        constraints: Any = (),
         named: bool = False,
         jit: bool | None = None,
         depends_on: AnyPath | Sequence[AnyPath] = (),
@@ -86,6 +101,9 @@ class Model:
         self._outputs = _names("output", [outputs] if isinstance(outputs, str) else outputs)
         self._vocabulary = _vocabulary(self._outputs, self._parameters).deriving(
             {} if derived is None else derived
+        )
+        self._constraints = read_parameter_constraints(
+            constraints, self._parameters, named, self._vocabulary
         )
         self._named = named
         self._jit = jit
@@ -114,6 +132,11 @@ class Model:
         return MappingProxyType(dict(self._vocabulary.derived))
 
     @property
+    def constraints(self) -> tuple[str, ...]:
+        """Those on the parameters: each formula, and the name of each function."""
+        return (*texts_of(self._constraints), *self._absent_constraints)
+
+    @property
     def noisy(self) -> bool:
         """Whether a rerun of a design gives other outputs."""
         return self._noisy
@@ -130,7 +153,20 @@ class Model:
 
     def __getstate__(self) -> dict[str, Any]:
         # Machine code does not travel: a worker compiles its own.
-        return {key: value for key, value in vars(self).items() if key != "_entry"}
+        return {key: value for key, value in vars(self).items() if key not in ("_entry", "_spaces")}
+
+    def _space(self, further: Constraints = ()) -> _core.Space:
+        """The box under its constraints, and under those of a statement."""
+        if further not in self._spaces:
+            self._spaces[further] = constrained_space(self._parameters, self._constraints + further)
+        return self._spaces[further]
+
+    @cached_property
+    def _spaces(self) -> dict[Constraints, _core.Space]:
+        return {}
+
+    def _require_room(self, further: Constraints = ()) -> None:
+        require_room(self._space(further), self._parameters, self._constraints + further)
 
     def _interrupt(self) -> None:
         """Ends the trials that other threads are making, where that can be done."""

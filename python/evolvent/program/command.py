@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.model.constraints import read_parameter_constraints
 from evolvent.model.digest import code_digest
 from evolvent.model.files import AnyPath, data_digest, dependencies, file_sources, unused_name
 from evolvent.model.model import Model
@@ -57,6 +58,8 @@ class Command(Model):
         Names, to be found in JSON or in `name = value` lines. Or a mapping from each name to a
         regular expression whose group is the value, or to a mapping with such keys as `file`,
         `key`, `pattern`, `reduce`, `after` and `until`.
+    constraints
+        As in `Model`. They hold for the values as they are written.
     templates
         Files to fill in and put in the trial's folder. A mapping gives each its name there.
     files
@@ -106,6 +109,7 @@ class Command(Model):
         parameters: Mapping[str, Any],
         outputs: str | Sequence[str] | Mapping[str, Any] = "f",
         *,
+        constraints: Any = (),
         templates: Paths = (),
         files: Paths = (),
         stdin: AnyPath | None = None,
@@ -168,6 +172,9 @@ class Command(Model):
         self._read_digest = read and code_digest(read)
         super().__init__(
             self._invocation, parameters, outline.outputs, noisy=noisy, derived=derived
+        )
+        self._constraints = read_parameter_constraints(
+            constraints, self._parameters, True, self._vocabulary
         )
         self._depends_on = dependencies(depends_on, base)
         if folder is not None:

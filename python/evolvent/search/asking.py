@@ -63,6 +63,11 @@ def ask_for(archive: Archive, request: Request, count: int) -> list[PendingTrial
 def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
     """Call it while the archive is being written."""
     count = checks.whole("the count of trials", count, 1, MOST_ASKED)
+    if absent := archive.model._absent_constraints:
+        raise ValueError(
+            f"the constraint {absent[0]} is a function, which the study file does not hold; "
+            "open it as Study(model, path), or write the constraint as a formula"
+        )
     ladder = Ladder(archive, request, _NEVER)
     while True:
         rung = replace(ladder.rung(len(archive.store)), stop=_NEVER)

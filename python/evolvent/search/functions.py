@@ -1,6 +1,9 @@
 """Searches of bare functions, whose count of values is known only after the first trial."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from numbers import Number
 from time import perf_counter
 from typing import Any
 
@@ -13,6 +16,7 @@ from evolvent.archive.archive import Archive
 from evolvent.execution.call import Execution
 from evolvent.execution.method import Method
 from evolvent.execution.search import Search
+from evolvent.model.constraints import Constraints, NoDesign, ParameterConstraint, Parameters
 from evolvent.model.errors import failures
 from evolvent.model.model import Model
 from evolvent.model.terms import Terms
@@ -20,11 +24,13 @@ from evolvent.search.answers import find_design
 from evolvent.search.request import Request
 from evolvent.search.results.result import Result
 from evolvent.search.solving import Prepaid
-from evolvent.statement.constraints import as_args, read_constraints
+from evolvent.statement.constraints import Condition, as_args, read_constraints
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement
 from evolvent.statement.stop import Stop
 from evolvent.support import checks
+
+TRIALS_FOR_THE_NEAREST = 200
 
 
 def minimize_function(
@@ -46,17 +52,80 @@ def minimize_function(
     if not callable(fun):
         raise ValueError(f"fun must be a function, not {fun!r}")
     checks.flag("noisy", noisy)
-    parameters = read_bounds(bounds, x0)
-    conditions = read_constraints(constraints, len(parameters))
-    tolerance_of_equalities = checks.positive("equality_tolerance", equality_tolerance)
-    terms = Terms([(fun, as_args(args)), *((each.function, each.args) for each in conditions)])
+    outline = Model(None, read_bounds(bounds, x0))
+    conditions = read_constraints(constraints, len(outline.parameters))
+    tolerance = checks.positive("equality_tolerance", equality_tolerance)
+    request = Request(Statement(outline._vocabulary, ("f",)), method, read_start(outline, x0), stop)
+    kept = [each for each in conditions if each.kept]
+    known = tuple(
+        each.on_parameters(outline.parameters, request.start, tolerance, execution.on_error)
+        for each in kept
+    )
+    if tolerance != EQUALITY_TOLERANCE:
+        known = tuple(_eased(each, tolerance) for each in known)
+    solve = partial(_solve, outline.parameters, tolerance=tolerance, jit=jit, noisy=noisy)
+    try:
+        return solve((fun, as_args(args)), conditions, known, request, execution, callback)
+    except NoDesign as refusal:
+        # The least violating design is found on those constraints alone, with no call of fun.
+        cheap = replace(request, stop=Stop(TRIALS_FOR_THE_NEAREST))
+        freely = [replace(each, kept=False) for each in kept]
+        quietly = Execution(execution.on_error, progress=False)
+        nearest = solve(
+            (lambda x: 0.0, ()), freely, (), cheap, quietly, None, jit=False, noisy=False
+        )
+        if not nearest.feasible:
+            return _untried(nearest, refusal)
+    # They can be met only within the tolerance of equalities, as between whole numbers.
+    eased = tuple(_eased(each, tolerance) for each in known)
+    try:
+        return solve((fun, as_args(args)), conditions, eased, request, execution, callback)
+    except NoDesign as refusal:
+        return _untried(nearest, refusal)
 
+
+def _eased(constraint: ParameterConstraint, tolerance: float) -> ParameterConstraint:
+    low, high = np.array([constraint.low, constraint.high])
+    room = tolerance * (low == high)
+    return replace(constraint, low=tuple(low - room), high=tuple(high + room))
+
+
+def _untried(nearest: Result, refusal: NoDesign) -> Result:
+    nearest.outputs["fun"] = np.nan
+    nearest.update(fun=np.nan, success=False, feasible=False, status=1, stop_reason="exhausted")
+    nearest.update(nfev=0, nit=0, failed=0, readings=0, optima=[], model_time=0.0)
+    nearest["message"] = f"No trial was made: {refusal}."
+    return nearest
+
+
+def _solve(
+    parameters: Parameters,
+    goal: tuple[Callable[..., Any], tuple[Any, ...]],
+    conditions: list[Condition],
+    known: Constraints,
+    request: Request,
+    execution: Execution,
+    callback: Callable[..., Any] | None,
+    *,
+    tolerance: float,
+    jit: bool | None,
+    noisy: bool,
+) -> Result:
+    """Every condition is an output. Those that are `known` to the search need no limit on it."""
+    terms = Terms([goal, *((each.function, each.args) for each in conditions)])
     began = perf_counter()
     sizes = [each.least_size for each in conditions]
     prepaid: list[NDArray[np.float64]] = []
     if conditions:
         (fun_size, *seen), prepaid = first_trials(
-            terms, parameters, method, x0, stop, execution.on_error, noisy=noisy
+            terms,
+            parameters,
+            request.method,
+            request.start,
+            request.stop,
+            execution.on_error,
+            noisy=noisy,
+            constraints=known,
         )
         if fun_size != 1:
             raise ValueError(f"fun must return one number, not {fun_size}")
@@ -66,21 +135,25 @@ def minimize_function(
             prepaid = [np.full(1 + sum(sizes), np.nan)] * len(prepaid)
     spent = perf_counter() - began
 
-    outputs, limits = ["fun"], []
+    outputs, limits, texts = ["fun"], [], []
     for condition, size in zip(conditions, sizes, strict=True):
         outputs += condition.outputs(size)
-        limits += condition.limits(size, tolerance_of_equalities)
-    function = terms if conditions or terms.terms[0][1] else fun
-    model = Model(function, parameters, outputs, jit=jit, noisy=noisy)
+        own = condition.limits(size, tolerance)
+        limits += [] if condition.kept else own
+        texts += [each.text for each in own]
+    function = terms if conditions or goal[1] else goal[0]
+    model = Model(function, parameters, outputs, constraints=known, jit=jit, noisy=noisy)
     statement = Statement(model._vocabulary, ("fun",), limits=tuple(limits))
-    request = Request(statement, method, read_start(model, x0), stop)
-    return find_design(
+    result = find_design(
         Archive(model, None),
-        request,
+        replace(request, statement=statement),
         execution,
         callback,
         Prepaid(prepaid, spent, terms.last_error),
     )
+    active = {*result.active_limits, *result.active_constraints}
+    result.update(limits=texts, active_limits=[text for text in texts if text in active])
+    return result
 
 
 def read_bounds(bounds: Any, x0: Any) -> Mapping[str, Any]:
@@ -97,9 +170,15 @@ def read_bounds(bounds: Any, x0: Any) -> Mapping[str, Any]:
             np.broadcast_to(bounds.lb, size), np.broadcast_to(bounds.ub, size), strict=True
         )
     try:
-        return {f"x[{i}]": each for i, each in enumerate(bounds)}
+        pairs = list(bounds)
     except TypeError:
         raise ValueError(f"bounds must be a list of pairs (low, high), not {bounds!r}") from None
+    if x0 is not None and not isinstance(x0, Mapping):
+        if len(pairs) == 2 and all(each is None or isinstance(each, Number) for each in pairs):
+            pairs = [pairs]
+        if len(pairs) == 1:  # one pair serves all of x0
+            pairs *= max(np.size(np.array(x0, dtype=object)), 1)
+    return {f"x[{i}]": each for i, each in enumerate(pairs)}
 
 
 def first_trials(
@@ -111,13 +190,14 @@ def first_trials(
     on_error: str,
     *,
     noisy: bool = False,
+    constraints: Constraints = (),
 ) -> tuple[list[int], list[NDArray[np.float64]]]:
     """Makes a run's first trials, up to one that does not fail, to count each term's values.
 
     Returns those sizes and the trials' outputs. The real run asks for the same points, since until
     then neither has anything but failures to go by.
     """
-    model = Model(terms, parameters, jit=False)
+    model = Model(terms, parameters, constraints=constraints, jit=False)
     settings = method._resolved(model, stop)
     store, start = _core.Trials(len(parameters), 1, noisy=noisy), read_start(model, x0)
     search = Search(model, store, Statement(model._vocabulary, ("f",)), settings, origin=start)

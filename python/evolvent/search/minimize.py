@@ -42,9 +42,11 @@ def minimize(
     ----------
     bounds
         For each parameter a pair (low, high), a Real, an Integer or a Choice; or SciPy's Bounds.
+        One pair may serve all of `x0`.
     constraints
         Functions of x, feasible where all their values are <= 0, or SciPy's LinearConstraint,
         NonlinearConstraint and dictionaries. A trial calls `fun` and each of them once.
+        No trial breaks a LinearConstraint, or one with `keep_feasible=True`.
     jit
         As in `Model`. The loop is compiled only if `fun` and all constraints are.
     noisy

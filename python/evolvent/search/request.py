@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.description import region
+from evolvent.archive.description import constraints_of, region
 from evolvent.archive.records import RunEntry
 from evolvent.execution.method import Method, settings_of
 from evolvent.statement.start import Start
@@ -36,6 +36,7 @@ class Request:
             "method": settings_of(self.method),
             "start": self.start and list(self.start),
             "parameters": region(archive.description),
+            **constraints_of(archive.model),
         }
         if derived := self.statement.vocabulary.used(self.statement.subjects):
             request["derived"] = derived  # under another definition it is another request

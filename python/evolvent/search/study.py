@@ -41,6 +41,8 @@ class BaseStudy:
                 "a study needs a Model: Study(Model(function, parameters, outputs)), "
                 "or Study(path=...) to read a file"
             )
+        if model is not None:
+            model._require_room()
         self._archive = Archive(model, None if path is None else as_path("path", path).resolve())
         changed, trials = self._archive.changes(), int(self._archive.store.stale().sum())
         if changed and trials:

@@ -1,5 +1,6 @@
 """SciPy's forms of constraint, as functions with bounds on their values."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -9,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
+from evolvent.model.constraints import LinearMap, ParameterConstraint, Parameters, count_values
+from evolvent.model.errors import failures
 from evolvent.statement.limits import Limit, equality
 from evolvent.support import checks
 
 
 @dataclass(frozen=True)
-class Constraint:
+class Condition:
     """low <= function(x, *args) <= high. How many values it has shows only when it is called."""
 
     name: str
@@ -22,6 +25,8 @@ class Constraint:
     args: tuple[Any, ...] = ()
     low: Any = -math.inf
     high: Any = 0.0
+    kept: bool = False
+    """Whether no trial may break it."""
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -38,6 +43,31 @@ class Constraint:
         return [self.name] if size == 1 else [f"{self.name}[{i}]" for i in range(size)]
 
     def limits(self, size: int, equality_tolerance: float) -> list[Limit]:
+        rows = self._rows(size, equality_tolerance)
+        return [each for each in rows if each.low > -math.inf or each.high < math.inf]
+
+    def on_parameters(
+        self, parameters: Parameters, start: Any, equality_tolerance: float, on_error: str
+    ) -> ParameterConstraint:
+        def values(x: NDArray[np.float64]) -> Any:
+            try:
+                return self.function(x, *self.args)
+            except failures(on_error):
+                return math.nan
+
+        linear = self.function is _product
+        size = len(self.args[0]) if linear else count_values(self.name, values, parameters, start)
+        texts = tuple(each.text for each in self._rows(size, equality_tolerance))
+        function = LinearMap(self.args[0]) if linear else values
+        return ParameterConstraint(self.name, function, *self._sides(size), texts)
+
+    def _rows(self, size: int, equality_tolerance: float) -> list[Limit]:
+        return [
+            equality(name, low, equality_tolerance) if low == high else _between(name, low, high)
+            for name, low, high in zip(self.outputs(size), *self._sides(size), strict=True)
+        ]
+
+    def _sides(self, size: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         try:
             lows, highs = (np.broadcast_to(side, size).tolist() for side in (self.low, self.high))
         except ValueError:
@@ -45,14 +75,10 @@ class Constraint:
                 f"{self.name} has {self.least_size} pairs of lb and ub, but returned {size}; "
                 "return one value for each"
             ) from None
-        return [
-            equality(name, low, equality_tolerance) if low == high else _between(name, low, high)
-            for name, low, high in zip(self.outputs(size), lows, highs, strict=True)
-            if low > -math.inf or high < math.inf
-        ]
+        return tuple(lows), tuple(highs)
 
 
-def read_constraints(given: Any, parameter_count: int) -> list[Constraint]:
+def read_constraints(given: Any, parameter_count: int) -> list[Condition]:
     if given is None:
         return []
     listed = (
@@ -65,31 +91,47 @@ def as_args(args: Any) -> tuple[Any, ...]:
     return args if isinstance(args, tuple) else (args,)
 
 
-def _read(name: str, given: Any, parameter_count: int) -> Constraint:
+def _read(name: str, given: Any, parameter_count: int) -> Condition:
     if isinstance(given, LinearConstraint):
         matrix = _dense(given.A)
         if matrix.shape[1] != parameter_count:
             raise ValueError(
                 f"{name} has {matrix.shape[1]} columns for {parameter_count} parameters"
             )
-        return Constraint(name, _product, (matrix,), given.lb, given.ub)
+        return Condition(name, _product, (matrix,), given.lb, given.ub, kept=True)
     if isinstance(given, NonlinearConstraint):
-        return Constraint(name, given.fun, (), given.lb, given.ub)
+        return Condition(name, given.fun, (), given.lb, given.ub, bool(np.any(given.keep_feasible)))
     if isinstance(given, Mapping):
         highs = {"ineq": math.inf, "eq": 0.0}
         kind = str(given.get("type")).lower()
         if kind not in highs:
             raise checks.unknown(f"type of {name}", given.get("type"), highs)
         function: Any = given.get("fun")
-        args = given.get("args", ())  # here SciPy unpacks a list too
-        args = tuple(args) if isinstance(args, list) else as_args(args)
-        return Constraint(name, function, args, 0.0, highs[kind])
+        args = given.get("args", ())  # here SciPy unpacks a list or an array too
+        args = tuple(args) if isinstance(args, list) or _spreads(function, args) else as_args(args)
+        return Condition(name, function, args, 0.0, highs[kind])
     if callable(given):
-        return Constraint(name, given)
+        return Condition(name, given)
     raise ValueError(
         f"{name} must be a function, feasible where it is <= 0, or one of SciPy's constraints, "
         f"not {given!r}"
     )
+
+
+def _spreads(function: Any, args: Any) -> bool:
+    """A release passed an array whole, so it is unpacked only if the function can take it so."""
+    if not isinstance(args, np.ndarray) or args.ndim == 0:
+        return False
+    try:
+        signature = inspect.signature(getattr(function, "py_func", function))
+        signature.bind(None, *args)
+    except (TypeError, ValueError):
+        return False
+    try:
+        signature.bind(None, args)
+    except TypeError:
+        return True
+    return any(each.kind is each.VAR_POSITIONAL for each in signature.parameters.values())
 
 
 def _dense(matrix: Any) -> NDArray[np.float64]:

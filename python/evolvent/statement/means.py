@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from evolvent import _core
 from evolvent.model.model import Model
 from evolvent.model.outputs import have_failed
-from evolvent.model.parameters import space_of
 from evolvent.statement.limits import one_sided
 from evolvent.statement.statement import Statement
 from evolvent.support.arrays import Floats, Mask
@@ -26,7 +25,7 @@ def judged(model: Model, store: _core.Trials, statement: Statement) -> _core.Tri
     if varied := statement.varied:
         side = one_sided(varied.output, varied.sign, varied.values[0])
         statement = replace(statement, limits=(*statement.limits, side))
-    return _core.judged(space_of(model.parameters), statement.core(), store)
+    return _core.judged(model._space(statement.constraints), statement.core(), store)
 
 
 def measured(
@@ -35,7 +34,7 @@ def measured(
     """The named columns' means at these designs, and their standard errors: 0 without noise."""
     count = len(statement.names)
     if store.noisy:
-        space = space_of(model.parameters)
+        space = model._space(statement.constraints)
         means, errors = _core.measured(space, statement.core(), store, places.tolist())
         return means[:, :count], errors[:, :count]
 
@@ -56,7 +55,7 @@ def unassured(statement: Statement, judged_store: _core.Trials, place: int) -> l
 def counted_readings(model: Model, store: _core.Trials, statement: Statement) -> Mask:
     """The usable trials, and their repeats."""
     whole = store.failed() | ~have_failed(store.outputs()[:, statement.needs])
-    return whole & ~store.stale() & space_of(model.parameters).contains(store.x())
+    return whole & ~store.stale() & model._space(statement.constraints).contains(store.x())
 
 
 def readings(store: _core.Trials, x: Floats) -> int:

@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from evolvent import _core
 from evolvent.model.model import Model
-from evolvent.model.parameters import space_of
 from evolvent.statement.dominance import efficient
 from evolvent.statement.limits import Limit, one_sided
 from evolvent.statement.means import judged
@@ -29,7 +28,7 @@ def best_stored(
     store = judged(model, store, statement)
     if statement.concessions and (best := by_priority(model, store, statement)[0]) is not None:
         return best
-    space, core = space_of(model.parameters), statement.core()
+    space, core = model._space(statement.constraints), statement.core()
     if statement.kind == "compromise":
         core = scalarized(statement, scale or _core.Scale(space, core, store))
     return _core.best_trial(space, core, store)
@@ -49,7 +48,7 @@ def answers(model: Model, store: _core.Trials, statement: Statement) -> Places:
 def usable(model: Model, store: _core.Trials, statement: Statement) -> Mask:
     """Which trials count: those of the present model, within the bounds, that the statement can
     judge or that failed. Of several at one design it is the first."""
-    return _core.usable(space_of(model.parameters), statement.core(), store)
+    return _core.usable(model._space(statement.constraints), statement.core(), store)
 
 
 def by_priority(
@@ -75,7 +74,7 @@ def stored_front(model: Model, store: _core.Trials, statement: Statement) -> Pla
     kept = efficient(goals)
     places = places[kept[np.lexsort(goals[kept].T[::-1])]]
     if len(places) > 1:
-        points = space_of(model.parameters).encode(store.x()[places])
+        points = model._space(statement.constraints).encode(store.x()[places])
         if np.ptp(points, axis=0).max() <= ONE_POINT:
             return places[:1]
     return places

@@ -1,12 +1,15 @@
 """A statement: which outputs are goals, how they are traded, and which have limits."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from evolvent import _core
+from evolvent.formula.expression import Expression
 from evolvent.formula.vocabulary import Vocabulary, as_vocabulary
+from evolvent.model.constraints import Constraints, ParameterConstraint
 from evolvent.statement.derivation import Derivation
 from evolvent.statement.goals import Concession, per_goal, read_priorities, read_weights
 from evolvent.statement.limits import (
@@ -100,7 +103,7 @@ class Statement:
         read = {name for each in self.subjects for name in self.vocabulary.meaning(each).names}
         return [place for place, name in enumerate(self.outputs) if name in read]
 
-    @property
+    @cached_property
     def parameter_limits(self) -> tuple[Limit, ...]:
         """Those that read no output. `vocabulary.meaning(limit.output)` gives the formula."""
         outputs, meaning = set(self.outputs), self.vocabulary.meaning
@@ -110,6 +113,12 @@ class Statement:
         """`sign` times this goal or limited value is the highest of these columns, so signed."""
         whole = self.names.index(name), sign
         return dict(self._derivation.splits).get(whole, [whole])
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        """Those limits, as the space takes them. The core's statement is left without them."""
+        meaning = self.vocabulary.meaning
+        return tuple(_constraint(each, meaning(each.output)) for each in self.parameter_limits)
 
     def mirrored(self, store: _core.Trials) -> _core.Trials:
         """The trials with all its columns. One at which a formula is undefined has failed there."""
@@ -150,11 +159,21 @@ class Statement:
     def core(self) -> _core.Statement:
         column, derivation = self.names.index, self._derivation
         goals = list(zip(self.columns, self.signs, strict=True))
-        sides = [(column(limit.output), *side) for limit in self.limits for side in limit.sides()]
+        kept = self.parameter_limits
+        limits = (each for each in self.limits if each not in kept)
+        sides = [(column(limit.output), *side) for limit in limits for side in limit.sides()]
         further = [column(self.varied.output)] if self.varied else []
         return _core.Statement(
             derivation.width, goals, sides, further, derivation.formulas(), derivation.splits
         )
+
+
+def _constraint(limit: Limit, formula: Expression) -> ParameterConstraint:
+    """An equality that has only the default tolerance is met exactly, since that costs nothing."""
+    low, high = limit.low, limit.high
+    if limit.equality and math.isclose(high - low, 2 * EQUALITY_TOLERANCE, rel_tol=1e-3):
+        low = high = low / 2 + high / 2
+    return ParameterConstraint(limit.text, formula, (low,), (high,))
 
 
 def read_statement(

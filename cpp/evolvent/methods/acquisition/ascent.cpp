@@ -1,6 +1,7 @@
 #include "evolvent/methods/acquisition/ascent.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -14,7 +15,12 @@ constexpr double first_radius = 0.1;
 /// A rise of the logarithm by less is not worth another step.
 constexpr double slight_rise = 0.01;
 
-/// The factors' margins as linear functions of a step, in warped coordinates.
+/// A constraint on the parameters costs half the square of the way past it, in these shares of the
+/// box. Newton's steps would not find a stiff one from inside, so it stiffens while it is broken.
+constexpr std::array softnesses{1e-2, 3e-4, 1e-5};
+
+/// The margins of the factors, and then of the constraints, as linear functions of a step, in
+/// warped coordinates.
 struct Tangent {
     Vector deviations;
     Vector log_deviations;
@@ -34,13 +40,21 @@ struct Height {
     }
 };
 
+Concave penalty(double margin) {
+    return margin < 0 ? Concave{-square(margin) / 2, -margin, 1} : Concave{0, 0, 0};
+}
+
 class Ascent {
   public:
     /// Between these bounds, in warped coordinates.
-    Ascent(const Acquisition& acquisition, Vector lower, Vector upper)
-        : acquisition_(&acquisition), lower_(std::move(lower)), upper_(std::move(upper)) {}
+    Ascent(const Acquisition& acquisition, Vector lower, Vector upper, double softness)
+        : acquisition_(&acquisition),
+          lower_(std::move(lower)),
+          upper_(std::move(upper)),
+          softness_(softness) {}
 
-    void run(Vector& at);
+    /// Returns whether it ends within the constraints.
+    bool run(Vector& at);
 
   private:
     Tangent tangent_at(const Vector& at) const;
@@ -51,6 +65,7 @@ class Ascent {
     const Acquisition* acquisition_;
     Vector lower_;
     Vector upper_;
+    double softness_;
     double radius_ = first_radius;
     Matrix curvature_;  // what the tangents leave out, by BFGS
 };
@@ -63,10 +78,19 @@ Tangent Ascent::tangent_at(const Vector& at) const {
         point[j] = warp.inverse(j, at[j]);
         stretch[j] = lower_[j] < upper_[j] ? 1 / warp.slope(j, point[j]) : 0;
     }
-    const auto count = static_cast<Index>(acquisition_->size());
-    Tangent tangent{Vector(count), Vector(count), Matrix(at.size(), count),
-                    Matrix(at.size(), count)};
-    for (Index i = 0; i < count; ++i) {
+    const std::vector<Border> borders = acquisition_->space().borders(as_span(point));
+    const auto factors = static_cast<Index>(acquisition_->size());
+    const Index count = factors + std::ssize(borders);
+    Tangent tangent{Vector::Zero(count), Vector::Zero(count), Matrix::Zero(at.size(), count),
+                    Matrix::Zero(at.size(), count)};
+    for (Index i = factors; i < count; ++i) {
+        const auto& [excess, gradient] = borders[i - factors];
+        const double unit = softness_ * as_column(gradient).stableNorm();
+        if (!std::isnormal(unit) || !std::isfinite(excess)) continue;
+        tangent.deviations[i] = -excess / unit;
+        tangent.gradients.col(i) = -as_column(gradient).cwiseProduct(stretch) / unit;
+    }
+    for (Index i = 0; i < factors; ++i) {
         const auto margin = acquisition_->margin(i, as_span(point), true);
         tangent.deviations[i] = margin.deviations;
         tangent.log_deviations[i] = margin.log_deviation;
@@ -80,9 +104,12 @@ Height Ascent::height(const Tangent& tangent, const Vector& step) const {
     const Index count = tangent.deviations.size();
     Height height{0, Vector(count), Vector(count), Vector(count)};
     for (Index i = 0; i < count; ++i) {
-        const auto [worth, log_slope] =
-            acquisition_->worth(i, tangent.deviations[i] + tangent.gradients.col(i).dot(step),
-                                tangent.log_deviations[i] + tangent.log_gradients.col(i).dot(step));
+        const double deviations = tangent.deviations[i] + tangent.gradients.col(i).dot(step);
+        const double log_deviation =
+            tangent.log_deviations[i] + tangent.log_gradients.col(i).dot(step);
+        const auto [worth, log_slope] = std::cmp_less(i, acquisition_->size())
+                                            ? acquisition_->worth(i, deviations, log_deviation)
+                                            : std::pair(penalty(deviations), 0.0);
         height.value += worth.value;
         height.slopes[i] = worth.slope;
         height.bends[i] = worth.bend;
@@ -154,12 +181,12 @@ void Ascent::learn_curvature(const Vector& step, Vector change) {
         change * change.transpose() / step.dot(change) - expected * expected.transpose() / was;
 }
 
-void Ascent::run(Vector& at) {
+bool Ascent::run(Vector& at) {
     const Vector none = Vector::Zero(at.size());
     Tangent tangent = tangent_at(at);
     Height here = height(tangent, none);
     const double steepness = here.gradient(tangent).norm();
-    if (!std::isnormal(steepness)) return;
+    if (!std::isnormal(steepness)) return true;
     curvature_ = std::min(steepness / radius_, 1e4) * Matrix::Identity(at.size(), at.size());
     for (int steps = 0; steps < most_steps; ++steps) {
         Vector step = none;
@@ -169,7 +196,7 @@ void Ascent::run(Vector& at) {
         Height there = height(next, none);
         const Height planned = height(tangent, step);
         learn_curvature(step, planned.gradient(tangent) - planned.gradient(next));
-        if (there.value < here.value && acquisition_->size() > 1) {
+        if (there.value < here.value && tangent.deviations.size() > 1) {
             // A curved limit has bent away from the step: plan again with the errors that were
             // seen.
             Tangent corrected = tangent;
@@ -188,6 +215,8 @@ void Ascent::run(Vector& at) {
         tangent = std::move(next);
         here = std::move(there);
     }
+    const Index borders = tangent.deviations.size() - static_cast<Index>(acquisition_->size());
+    return (softness_ * tangent.deviations.tail(borders).array() > -softnesses.back()).all();
 }
 
 }  // namespace
@@ -206,7 +235,9 @@ double ascend(const Acquisition& acquisition, Vector& point, const Box& box) {
         upper[j] = std::max(warp(j, box.upper(j)), at[j]);
     }
     for (bool rounded = true; rounded;) {
-        Ascent(acquisition, lower, upper).run(at);
+        for (const double softness : softnesses) {
+            if (Ascent(acquisition, lower, upper, softness).run(at)) break;
+        }
         rounded = false;
         for (Index j = 0; j < at.size(); ++j) {
             const Axis& axis = space.axis(j);
@@ -217,6 +248,7 @@ double ascend(const Acquisition& acquisition, Vector& point, const Box& box) {
             lower[j] = upper[j] = at[j] = warp(j, point[j]);
         }
     }
+    space.repair({point.data(), space.dimension()});
     return acquisition(as_span(point));
 }
 

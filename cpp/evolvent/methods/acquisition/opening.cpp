@@ -65,6 +65,7 @@ std::optional<Ticket> Opening::ask(std::span<double> point) {
         for (const auto [axis, coordinate] : untried_) point[axis] = coordinate;
     }
     strike_out_labels(point);
+    seen.space().fold(point);
     asked_ += asked_ == 0 && seen.size() > 0 ? 2 : 1;
     return 0;
 }

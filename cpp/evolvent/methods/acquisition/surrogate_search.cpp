@@ -63,6 +63,7 @@ std::optional<Ticket> SurrogateSearch::ask(std::span<double> point) {
     if (!acquisition.informed()) {
         // Far along the sequence, where the opening has not been.
         latin_point(asked_ + 1000, 2 * (point.size() + 1), point);
+        seen.space().fold(point);
         return 0;
     }
     Box box = box_around(centre);
@@ -121,6 +122,7 @@ SurrogateSearch::Candidate SurrogateSearch::search(Acquisition& acquisition, con
                            ? point_anywhere(space, warp, number)
                            : point_around(space, warp, centre, number);
         box.admit(point, number);
+        space.repair({point.data(), space.dimension()});
         aim_from(point, acquisition);
         const double to_beat = leaders.size() < ascents ? -infinity : leaders.back().value;
         const double value = acquisition(as_span(point), to_beat);

@@ -47,6 +47,7 @@ Box box_of(const Space& space, const Steps& steps) {
         box.push_back({axis.lower(), axis.upper(), axis.extent(),
                        std::min(step, axis.upper() - axis.lower()), axis.step(), axis.ordered()});
     }
+    if (space.constraints() != nullptr) box.repair = [&space](Point& x) { space.repair(x); };
     return box;
 }
 
@@ -71,9 +72,10 @@ std::unique_ptr<Method> NelderMeadSettings::make(const Problem& problem,
     std::uint64_t fingerprint = hash_of(steps, hash_of(numbers, nelder_mead));
     std::vector<Point> vertices;
     for (const auto& x : simplex) {
-        require(simplex.size() == box.size() + 1 && space.contains(x),
+        require(simplex.size() == box.size() + 1 && space.in_box(x),
                 "a simplex needs n + 1 points within the bounds");
         space.encode(x, vertices.emplace_back(box.size()));
+        space.repair(vertices.back());
         fingerprint = hash_of(x, fingerprint);
     }
     auto walk = simplex.empty() ? std::make_unique<NelderMead>(box, rules, space.start())
@@ -106,9 +108,17 @@ SectionSettings::SectionSettings(std::optional<int> planned_trials) : trials(pla
 
 std::unique_ptr<Method> SectionSettings::make(const Problem& problem,
                                               Surrogates& /*surrogates*/) const {
-    const Box box = box_of(problem.space, {});
+    Box box = box_of(problem.space, {});
     require(box.size() == 1 && std::isfinite(box[0].upper - box[0].lower),
             "a line search needs exactly one free parameter, with finite bounds");
+    if (box.repair) {
+        // Beyond the constraints' ends all points are the same, and ties would mislead it.
+        Range& range = box[0];
+        const auto [first, last] =
+            std::minmax({clamped(box, {range.lower})[0], clamped(box, {range.upper})[0]});
+        if (first > range.lower + range.cell) range.lower = first - (range.cell / 2);
+        if (last < range.upper - range.cell) range.upper = last + (range.cell / 2);
+    }
     const double parts = trials ? fibonacci_parts(*trials) : infinity;
     return std::make_unique<DirectSearch>(problem, std::make_unique<SectionSearch>(box[0], parts),
                                           hash_of(std::array{parts}, section));

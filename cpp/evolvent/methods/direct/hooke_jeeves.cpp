@@ -125,6 +125,15 @@ void HookeJeeves::want(Point offsets) {
         if (offsets[j] == ruler.highest) x[j] = box_[j].upper;
     }
     tried_ = std::move(offsets);
+    if (!box_.repair) return;
+    // It goes on from the repaired point, and so slides along a border.
+    const Point aim = x;
+    box_.repair(x);
+    for (std::size_t j = 0; j < box_.size(); ++j) {
+        if (x[j] == aim[j]) continue;
+        const double offset = (x[j] - rulers_[j].origin) / rulers_[j].unit;
+        tried_[j] = box_[j].cell > 0 ? std::round(offset) : offset;
+    }
 }
 
 double HookeJeeves::stride(std::size_t coordinate) const {

@@ -151,8 +151,8 @@ void NelderMead::surround(const Point& corner, double scale) {
         const bool flipped = rebuilds_ > 0 && mix(mix(1, rebuilds_), j) % 2 == 1;
         const double move = box_[j].inward(corner[j], (flipped ? -scale : scale) * box_[j].step);
         Point x = corner;
-        x[j] = box_[j].clamp(x[j] + move);
-        wanted_.push_back({std::move(x)});
+        x[j] += move;
+        wanted_.push_back({clamped(box_, std::move(x))});
     }
     move_ = Move::build;
     built_at_ = corner;

@@ -80,8 +80,9 @@ void RegularSimplex::look_around(std::size_t pivot) {
     wanted_ = {{centre}};
     for (std::size_t j = 0; j < box_.size(); ++j) {
         for (const double move : {scale_, -scale_}) {
-            wanted_.push_back({centre});
-            wanted_.back().x[j] = box_[j].clamp(centre[j] + (move * box_[j].step));
+            Point x = centre;
+            x[j] += move * box_[j].step;
+            wanted_.push_back({clamped(box_, std::move(x))});
         }
     }
     wanted_.push_back({clamped(box_, towards(centre, halved_at_, -2))});

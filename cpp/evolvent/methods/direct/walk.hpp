@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -57,11 +58,17 @@ struct Range {
     }
 };
 
-using Box = std::vector<Range>;
+struct Box : std::vector<Range> {
+    using std::vector<Range>::vector;
 
-/// The nearest point of the box.
+    /// Moves a point of the box into the constraints on the parameters, if there are any.
+    std::function<void(Point&)> repair;
+};
+
+/// The nearest point that may be tried.
 inline Point clamped(const Box& box, Point x) {
     for (std::size_t j = 0; j < x.size(); ++j) x[j] = box[j].clamp(x[j]);
+    if (box.repair) box.repair(x);
     return x;
 }
 

@@ -76,6 +76,7 @@ EVOLVENT_FLATTEN Proposal Mgags::ask(double tolerance, std::span<double> point) 
     }
     waiting_.push_back(node);
     curve_.point(segment_.position(node), point);
+    problem_->space.fold(point);
     return {Proposal::point, node};
 }
 

@@ -137,7 +137,7 @@ std::optional<Descent::Question> Descent::question_meanwhile(const Observations&
     if (probes_made_ > 2 * region_.size()) return std::nullopt;
     Descent narrower = *this;
     narrower.resize(seen.space(), reserve_share);
-    walls.distances /= reserve_share;
+    walls.rescale(reserve_share);
     auto question = narrower.step(seen.problem(), walls, fenced);
     if (question && open_step_near(*question) == nullptr) {
         question->reserve = true;

@@ -36,11 +36,15 @@ class Region {
 
     void localize(std::span<const double> point, Eigen::Ref<Vector> z) const;
 
-    /// The point at z, within the bounds, and exactly on those that it all but touches.
+    /// The point at z, within the constraints and bounds, and exactly on the bounds that it all but
+    /// touches.
     void place(const Space& space, const Vector& z, std::span<double> point) const;
 
-    /// The bounds that cut the region.
+    /// The bounds and the constraints that cut the region.
     Walls walls(const Space& space) const;
+
+    /// The directions in which those leave next to no room, as across an equality.
+    std::vector<Vector> narrows(const Space& space) const;
 
     /// Adds the two walls that hold moving axis `i` at this coordinate.
     void pin(Index i, double coordinate, Walls& walls) const;
@@ -57,6 +61,11 @@ class Region {
     void transfer(Snapshot& snapshot) { snapshot(warp_, centre_, moving_, basis_, inverse_); }
 
   private:
+    Walls bounds(const Space& space) const;
+    Matrix gradients(std::span<const Border> borders, std::span<const double> point) const;
+    std::vector<Quadratic> tangents(const Space& space) const;
+    void bend(const Space& space, std::span<Quadratic> tangents) const;
+
     InputWarp warp_;
     std::vector<double> centre_;
     std::vector<std::size_t> moving_;

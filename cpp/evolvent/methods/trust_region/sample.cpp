@@ -28,6 +28,18 @@ Index count_within(const Matrix& nearest_first, double distance) {
     return (nearest_first.colwise().norm().array() < distance).count();
 }
 
+/// A trial there would be repaired to the centre, so it counts as made. Else the fit would ask for
+/// probes without end.
+void assume_level(Sample& sample, const Vector& site) {
+    Matrix sites(site.size(), sample.sites.cols() + 1);
+    sites.col(0) = site;
+    sites.rightCols(sample.sites.cols()) = sample.sites;
+    Matrix changes = Matrix::Zero(sites.cols(), sample.changes.cols());
+    changes.bottomRows(sample.changes.rows()) = sample.changes;
+    sample.sites = std::move(sites);
+    sample.changes = std::move(changes);
+}
+
 }  // namespace
 
 bool Sample::fence_off_failures(Walls& walls) const {
@@ -104,7 +116,9 @@ Sample Vicinity::sample(const Observations& seen, const Region& region, TrialId 
     }
     candidates_ = std::move(kept);
     const auto rows = Eigen::seqN(0, region.size());
-    return {sites(rows, answered), std::move(changes), sites(rows, failed)};
+    Sample sample{sites(rows, answered), std::move(changes), sites(rows, failed)};
+    for (const Vector& direction : region.narrows(seen.space())) assume_level(sample, direction);
+    return sample;
 }
 
 }  // namespace evolvent

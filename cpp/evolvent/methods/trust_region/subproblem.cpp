@@ -14,6 +14,7 @@ using Array = Eigen::ArrayXd;
 /// The cost of missing a limit, and of leaving the ball or the walls, where every function varies
 /// by 1 over the ball. Each is above any multiplier that the one before can cause.
 constexpr double limit_price = 1e4;
+constexpr double curved_wall_price = 1e6;
 constexpr double wall_price = 1e8;
 
 constexpr double last_barrier = 1e-9;
@@ -48,16 +49,18 @@ Vector minimize_freely(const Quadratic& goal) {
 /// alone, defined everywhere, and needs no feasible start.
 class Barrier {
   public:
-    /// `curved` holds the goal, the ball, then the limits.
+    /// `curved` holds the goal, the ball, then the limits. The curved walls join it.
     Barrier(std::vector<Quadratic> curved, const Walls& walls)
         : curved_(std::move(curved)),
           walls_(walls),
-          bent_(std::ssize(curved_) - 1),
+          bent_(std::ssize(curved_) + std::ssize(walls.curved) - 1),
           z_(Vector::Zero(curved_[0].gradient.size())),
           values_(bent_ + walls.distances.size()),
           normals_(z_.size(), values_.size()),
           prices_(Array::Constant(values_.size(), wall_price)) {
-        prices_.segment(1, bent_ - 1) = limit_price;
+        prices_.segment(1, bent_ - 1) = curved_wall_price;
+        prices_.segment(1, std::ssize(curved_) - 2) = limit_price;
+        curved_.insert(curved_.end(), walls.curved.begin(), walls.curved.end());
         normals_.rightCols(walls.distances.size()) = walls.normals.transpose();
         linearize();
     }
@@ -188,7 +191,7 @@ class Barrier {
 
     std::vector<Quadratic> curved_;
     Walls walls_;
-    Index bent_;  // the count of conditions that are not walls
+    Index bent_;  // the count of conditions that are not flat walls
     Vector z_;
     Array values_;
     Matrix normals_;
@@ -251,7 +254,17 @@ void Walls::add(const Vector& normal, double distance) {
 }
 
 bool Walls::admit(const Vector& z) const {
+    if (std::ranges::any_of(curved, [&](const Quadratic& wall) { return wall(z) > 0; }))
+        return false;
     return distances.size() == 0 || (normals * z - distances).maxCoeff() <= 0;
+}
+
+void Walls::rescale(double factor) {
+    distances /= factor;
+    for (Quadratic& wall : curved) {
+        wall.value /= factor;
+        wall.hessian *= factor;
+    }
 }
 
 double goal_unit(const Quadratic& goal) {
@@ -304,6 +317,7 @@ Step minimize_highest(std::span<const Quadratic> terms, std::span<const Quadrati
             rise = std::max(rise, term.value - top + term.variation());
         wider.add(Vector::Unit(size + 1, size), 1 + (rise / unit));
     }
+    for (Quadratic& wall : wider.curved) wall = with_ceiling(wall, 0);
     Barrier barrier(std::move(curved), wider);
     barrier.solve();
 

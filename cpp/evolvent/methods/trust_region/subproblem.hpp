@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "evolvent/surrogate/quadratic.hpp"
 
@@ -10,15 +11,19 @@ namespace evolvent {
 /// A step this near to a wall is meant to be on it.
 inline constexpr double touching = 1e-6;
 
-/// Half-spaces, normals z <= distances, that a step must keep to.
+/// Half-spaces, normals z <= distances, that a step must keep to, and curved ones like them.
 struct Walls {
     explicit Walls(Index size) : normals(0, size) {}
 
     Matrix normals;  ///< unit rows
     Vector distances;
+    std::vector<Quadratic> curved;  ///< each is at most 0 inside, and has a gradient of length 1
 
     void add(const Vector& normal, double distance);
     bool admit(const Vector& z) const;
+
+    /// Call when the region grows by this factor.
+    void rescale(double factor);
 };
 
 struct Step {

@@ -38,6 +38,8 @@ def import_(
     remarks = {
         "known already": len(results) - new,
         "failed": int(opened.trials.failed[before:].sum()),
+        "breaking a constraint, and unused": int((~opened.model._space().contains(results.x)).sum())
+        - outside,
         "outside the bounds, and unused until those are widened": outside,
     }
     said = "".join(f"; {count:,} {words}" for words, count in remarks.items() if count)

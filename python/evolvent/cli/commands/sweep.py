@@ -60,7 +60,13 @@ def sweep(
         levels = _levels(session.problem.model, grid) if grid else None
         design = {"grid": levels, "sobol": sobol, "latin": latin, "table": table}
         done = try_points(
-            archive_of(session.study), design, seed, reading, Stop(max_trials), session.execution
+            archive_of(session.study),
+            design,
+            seed,
+            reading,
+            Stop(max_trials),
+            session.execution,
+            session.statement.constraints,
         )
     if as_json:
         counts = {key: value for key, value in vars(done).items() if key not in ("x", "outputs")}

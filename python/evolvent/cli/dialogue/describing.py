@@ -119,7 +119,7 @@ def _with_model(bench: Workbench, table: dict[str, Any]) -> Draft:
     old = bench.draft
     alike = table.keys() & old["model"].keys() and ("function" in table or old.folder == bench.here)
     kept = old["model"] if alike else {"outputs": old["model"].get("outputs") and old.outputs}
-    kept = {**kept, "noisy": old["model"].get("noisy")}
+    kept = {**kept, **{key: old["model"].get(key) for key in ("noisy", "constraints")}}
     if old.folder != bench.here:
         kept = {**kept, **moved_references(kept, old.folder, bench.here)}
     given = {key: value for key, value in table.items() if value}

@@ -47,6 +47,7 @@ class Draft:
             },
             derived=dict(model.derived),
         )
+        draft = draft.setting("model", {"constraints": archive.description.get("constraints")})
         # The sweep of a limit is a question on the side, which no problem file can state.
         stated = (run.request for run in archive.stated_runs())
         request = next((each for each in stated if "vary" not in each["statement"]), None)
@@ -123,6 +124,14 @@ class Draft:
             for text, limits in read.items()
             for limit in limits
         }
+
+    @property
+    def constraints(self) -> list[str]:
+        """On the parameters, under either of their keys."""
+        return [
+            *as_list(self["model"].get("constraints", [])),
+            *as_list(self["statement"].get("linear", [])),
+        ]
 
     @property
     def unranged(self) -> list[str]:

@@ -178,6 +178,9 @@ class Guide:
     def ask_derived(self) -> None:
         self._ask_each("Name = formula", stating.derive)
 
+    def ask_constraints(self) -> None:
+        self._ask_each("Constraint", stating.constrain)
+
     def ask_to_free(self) -> None:
         limited = [each.output for each in self._bench.draft.limits.values()]
         if not limited:

@@ -45,6 +45,9 @@ VERBS = {
     "pareto": Verb("", "Drop those three, and seek the whole front", stating.pareto),
     "limit": Verb("LIMIT", "Add or move a limit: limit stress <= 200", stating.limit),
     "free": Verb("OUTPUTS", "Drop the limits on these", stating.free),
+    "constrain": Verb(
+        "FORMULA", "Never try others: constrain a + b <= 9; or none", stating.constrain
+    ),
     "method": Verb("NAME", "Choose the method", stating.method),
     "set": Verb("KEY VALUE", "Change a setting; none restores its default", stating.set_),
     "settings": Verb("", "List the settings", looking.settings),

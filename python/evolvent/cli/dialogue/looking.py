@@ -34,6 +34,7 @@ def problem(bench: Workbench, _: str = "") -> str:
             f"{name}: {'no range yet' if entry == OPEN else phrases.range_in_words(entry)}"
             for name, entry in draft["parameters"].items()
         ],
+        "subject to": draft.constraints,
         "outputs": wrapped(draft.outputs if draft["model"] else []),
         "noise": ["a rerun gives other outputs"] * draft["model"].get("noisy", False),
         **_statement_rows(draft),

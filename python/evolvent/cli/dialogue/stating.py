@@ -115,6 +115,15 @@ def derive(bench: Workbench, text: str) -> None:
     bench.revise(bench.draft.setting("derived", {name: given}))
 
 
+def constrain(bench: Workbench, text: str) -> None:
+    draft, old = bench.draft, bench.draft.constraints
+    new = [] if text.lower() == "none" else list(dict.fromkeys([*old, text]))
+    draft = draft.setting("statement", {"linear": None}).setting("model", {"constraints": new})
+    if not draft.unranged:
+        draft.outline().model._require_room()
+    bench.revise(draft)
+
+
 def method(bench: Workbench, text: str) -> None:
     """The settings of another method do not carry over."""
     name = as_method(text).name

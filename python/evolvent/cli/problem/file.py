@@ -9,7 +9,7 @@ from typing import Any
 from evolvent.cli.problem.keys import MODELS, NUMBER, PARAMETER, check_keys, checked, read_tables
 from evolvent.cli.problem.source import file_digests, load_function
 from evolvent.execution.method import Method
-from evolvent.formula.linear import Row, parse_linear
+from evolvent.formula.linear import parse_linear
 from evolvent.model.errors import failures
 from evolvent.model.files import dependencies
 from evolvent.model.model import Model
@@ -40,7 +40,6 @@ class StatedProblem:
     """The "file.py:function" that draws a design."""
     gradient: str | None
     """The one that gives the outputs' derivatives."""
-    linear: tuple[Row, ...]
 
     @property
     def request(self) -> Request:
@@ -59,7 +58,7 @@ def read_problem(
     """With load=False no other file is read, and the model cannot make trials.
 
     Unless it `needs_goal`, the first output stands in for a goal that the file leaves out.
-    Only a caller that keeps `linear` constraints may have them, and it needs no method.
+    A caller that works on the `linear` rows themselves needs no method.
     With `noisy` the model is so, and with a `runner` it has that, whatever the file says.
     """
     try:
@@ -90,16 +89,12 @@ def _problem(
     parameters = {name: _parameter(name, each) for name, each in document["parameters"].items()}
     outputs = described.get("outputs", "f")
     derived = document.get("derived")
-    outline = Model(
-        None, parameters, list(outputs) if isinstance(outputs, dict) else outputs, derived=derived
-    )
     texts = as_list(stated.pop("linear", []))
-    if texts and not linear:
-        raise ValueError(
-            "only `evolvent tradeoff` keeps linear constraints; for this command, make the sum "
-            "an output of the model and limit that in subject_to"
-        )
-    rows = tuple(row for text in texts for row in parse_linear(text, list(parameters)))
+    for text in texts:
+        parse_linear(text, list(parameters))  # refuses one that is not linear
+    constraints = [*as_list(described.get("constraints", [])), *texts]
+    names = list(outputs) if isinstance(outputs, dict) else outputs
+    outline = Model(None, parameters, names, constraints=constraints, derived=derived)
     if not (needs_goal or stated.keys() & {"minimize", "maximize"}):
         stated = {**stated, "minimize": outline.outputs[0]}
     statement = read_statement(outline._vocabulary, **stated)
@@ -127,6 +122,7 @@ def _problem(
         model, source = _command({**described, "derived": derived}, parameters, path)
     else:
         model = Model(None, parameters, outline.outputs, noisy=noisy, derived=derived)
+    model._constraints = outline._constraints
     if load:
         model._depends_on = dependencies(described.get("depends_on"), path.parent.resolve())
         model._study_paths.add(path.resolve())
@@ -142,7 +138,6 @@ def _problem(
         units,
         described.get("draw"),
         described.get("gradient"),
-        rows,
     )
 
 

@@ -48,6 +48,7 @@ _TABLES: dict[str, dict[str, tuple[type, ...]]] = {
         **MODELS["function"],
         **MODELS["command"],
         "outputs": (*_TEXTS, dict),
+        "constraints": _TEXTS,
         "depends_on": _TEXTS,
         "noisy": (bool,),
         "on_error": (str,),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from evolvent.archive.records import RunEntry
 from evolvent.execution.call import Execution
 from evolvent.execution.method import dimension
 from evolvent.execution.sweeping import try_all
-from evolvent.model.parameters import space_of
+from evolvent.model.constraints import NoDesign
 from evolvent.search.answers import find_design, find_front
 from evolvent.search.methods.surrogate import Auto, TrustRegion
 from evolvent.search.request import Request
@@ -81,7 +82,7 @@ class Workshop:
         budget = Stop(max_trials).or_default(self._dimension).max_trials or 0
         self.can_try = study.model._function is not None  # else its trials are made elsewhere
         self._budget = budget if self.can_try else 0
-        self._space = space_of(study.model.parameters)
+        self._space = study.model._space(statement.constraints)
         self.outputs = statement.names
         """Those of a trial's row, which a file of answers fixes for good."""
 
@@ -125,6 +126,8 @@ class Workshop:
     def confirmed(self, row: Floats) -> Floats | None:
         """A stale trial's design on the present model, if that is feasible and can be afforded."""
         archive, x = archive_of(self.study), row[None, : len(self.study.model.parameters)]
+        if not self._space.contains(x)[0]:
+            return None
         if archive.store.find(x)[0] < 0 and self.left:
             with archive.writing(brief=False):
                 try_all(archive, x, "choose", Stop(), self._execution)
@@ -206,7 +209,8 @@ class Workshop:
         request = Request(
             single, method, tuple(x.tolist()), Stop(steps, TOLERANCE), uses_coarse_levels=False
         )
-        find_design(archive_of(self.study), request, self._execution, _callback(stopped))
+        with suppress(NoDesign):  # goals of the parameters alone may show that the aim is too high
+            find_design(archive_of(self.study), request, self._execution, _callback(stopped))
 
 
 def _callback(stopped: Stopped) -> Callable[[Floats], bool] | None:

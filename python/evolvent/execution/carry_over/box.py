@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from evolvent.model.constraints import Constraints
 from evolvent.model.model import Model
-from evolvent.model.parameters import Choice, Real, labelled, space_of
+from evolvent.model.parameters import Choice, Real, labelled
 from evolvent.support.arrays import Floats
 
 # Designs far outside the box count as this many of its widths away.
@@ -13,8 +14,8 @@ FURTHEST = 10
 class Surroundings:
     """Gives coordinates also to designs outside it. `x` are all the designs that are known."""
 
-    def __init__(self, model: Model, x: Floats) -> None:
-        self.space = space_of(model.parameters)
+    def __init__(self, model: Model, x: Floats, constraints: Constraints = ()) -> None:
+        self.space = model._space(constraints)
         self._parameters = list(model.parameters.values())
         self._low, self._high = np.array([(each.low, each.high) for each in self._parameters]).T
         self.free = self._low < self._high
@@ -29,7 +30,7 @@ class Surroundings:
         self._centre, self._half = low + high, np.where(low < high, high - low, 1.0)
 
     def moved_in(self, x: Floats) -> Floats:
-        """The nearest designs within the bounds, of those that the model can be given."""
+        """The nearest designs that the model can be given, within bounds and constraints."""
         moved = np.clip(x, self._low, self._high)
         for column, parameter in zip(moved.T, self._parameters, strict=True):
             if isinstance(parameter, Choice):
@@ -37,7 +38,7 @@ class Surroundings:
                 column[:] = levels[np.searchsorted(levels[:-1] / 2 + levels[1:] / 2, column)]
             elif not isinstance(parameter, Real):
                 column[:] = np.round(column)
-        return self.space.round(moved)
+        return self.space.repair(moved)
 
     def coordinates(self, x: Floats) -> Floats:
         """From -1/2 to 1/2 within the bounds, for the free parameters."""

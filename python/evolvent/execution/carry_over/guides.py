@@ -9,7 +9,7 @@ import numpy as np
 
 from evolvent import _core
 from evolvent.archive.contents import Contents
-from evolvent.archive.description import region
+from evolvent.archive.description import constraints_of, region
 from evolvent.archive.records import RunEntry
 from evolvent.execution.carry_over.outlook import Outlook
 from evolvent.execution.method import dimension
@@ -113,6 +113,7 @@ class Lead:
 def _runs(contents: Contents, statement: Statement, **request: object) -> list[RunEntry]:
     request["statement"] = statement.arguments()
     request["parameters"] = region(contents.description)
+    request |= constraints_of(contents.model)
     return [run for run in contents.runs if request.items() <= run.request.items()]
 
 

@@ -44,7 +44,8 @@ class Outlook:
             counted = counted & (np.arange(len(store)) < end)
         places = np.concatenate([np.flatnonzero(counted & ~failed), guides[::-1]])
         self._is_guide = np.arange(len(places)) >= len(places) - len(guides)
-        self._outputs, self._box = store.outputs()[places], Surroundings(self._model, x[places])
+        self._outputs = store.outputs()[places]
+        self._box = Surroundings(self._model, x[places], statement.constraints)
         self._designs = self._box.moved_in(x[places])
         self._points = self._box.coordinates(self._designs)
         self._made_at = self._box.coordinates(x[places])
@@ -111,7 +112,8 @@ class Outlook:
             best = designs[self._log_gains(designs).argmax()]
             moves = random.standard_normal((SAMPLES, space.dimension)) * reach
             moves *= random.random(moves.shape) < random.uniform(0.2, 1, (SAMPLES, 1))
-            designs = np.vstack([best, space.decode(np.clip(space.encode(best) + moves, 0, 1))])
+            moved = space.decode(np.clip(space.encode(best) + moves, 0, 1))
+            designs = np.vstack([best, space.repair(moved)])
         gains = self._log_gains(designs)
         least = np.log(LEAST_GAIN) if self._feasible.any() else -np.inf
         return designs[gains.argmax()] if gains.max() > least else None

@@ -21,6 +21,7 @@ MOST_DOUBT = 0.3
 # The nearest trials are fitted in these counts for each unknown, and the surest fit holds.
 _SAMPLES = (3, 6, 12)
 _AT_A_BOUND = 1e-6  # of the box
+_MOST_CONSTRAINED = 500  # trials that are measured against the constraints on parameters
 
 
 class Margins:
@@ -57,13 +58,17 @@ class Margins:
         sides = [self._nearer_side(limit) for limit in active]
         distances, bounds = self._neighbourhood()
         order = np.argsort(distances, kind="stable")[: np.isfinite(distances).sum()]
+        if self._search.model._constraints:
+            order = order[:_MOST_CONSTRAINED]
         changes = self._outputs[order] - self._at_best
         pieces = [
             self._tied(each, *side, changes) for each, side in zip(active, sides, strict=True)
         ]
         # With the others measured from the first piece, its factor is the sum of all of theirs.
         others = (other - first for first, *rest in pieces for other in rest)
-        causes = np.column_stack([*(first for first, *_ in pieces), *others, bounds[order]])
+        causes = np.column_stack(
+            [*(first for first, *_ in pieces), *others, bounds[order], *self._borders(order)]
+        )
         effects = self._sign * changes[:, self._goal]
         slopes, doubts = np.full(len(active), np.nan), np.full(len(active), MOST_DOUBT)
         for count in (each * (causes.shape[1] + 1) for each in _SAMPLES):
@@ -77,6 +82,17 @@ class Margins:
             gain = abs(slope) if limit.equality else -side * slope
             prices[limit.text] = gain * PERCENT * abs(bound) if gain > 0 and bound else math.nan
         return prices
+
+    def _borders(self, rows: np.ndarray) -> list[Floats]:
+        """These trials' way from each of the model's constraints that the best lies on."""
+        search, x = self._search, self._search.store.x()
+        if not (count := sum(len(each.sides()) for each in search.model._constraints)):
+            return []
+        places = [self._best, *self._places[rows]]
+        own, *ways = (np.array(search.space.clearances(x[place])[:count]) for place in places)
+        changes = np.nan_to_num(np.array(ways) - own, posinf=0, neginf=0)
+        # No trial leaves an equality.
+        return list(changes.T[(own <= _AT_A_BOUND) & (np.abs(changes).max(axis=0) > _AT_A_BOUND)])
 
     def _nearer_side(self, limit: Limit) -> tuple[float, float]:
         own = self._at_best[self._column(limit)]

@@ -89,6 +89,7 @@ def report(search: Search, account: Account) -> Result:
             each for each in _active_limits(search, result, slacks) if each not in broken
         ],
         broken_limits=broken,
+        active_constraints=_active_constraints(search, result.x),
         optima=_optima(search),
         maxcv=max([0.0, *(-slack for slack in slacks)]),
         nit=result.nfev,
@@ -176,6 +177,14 @@ def _active_limits(search: Search, result: Result, slacks: list[float]) -> list[
     return active
 
 
+def _active_constraints(search: Search, x: NDArray[np.float64]) -> list[str]:
+    if not search.constraints or np.isnan(x).any():
+        return []
+    sides = [text for each in search.constraints for text in each.sides()]
+    near = zip(sides, search.space.clearances(x), strict=True)
+    return list(dict.fromkeys(text for text, clearance in near if clearance <= ACTIVE_REACH))
+
+
 def _finding(search: Search, result: Result) -> str:
     within = ", within all limits" if result.limits else ""
     if within and result.noisy:
@@ -207,6 +216,8 @@ def no_design(search: Search, account: Account) -> str:
             name = search.model.outputs[search.statement.needs[lacking.argmax()]]
             return f"No trial has the output {name} yet."
         coarse = fidelity_of(search.model) and len(search.store)
+        if len(search.store) and search.constraints and not coarse:
+            return "No trial within the bounds and constraints has been made yet."
         return "There is no trial at full fidelity yet." if coarse else "There is no trial yet."
     if (undefined := _undefined(search)) is not None:
         return f"The formula {undefined} is NaN or infinite at the trials that did not fail."
@@ -250,6 +261,10 @@ def _ending(search: Search, account: Account) -> str:
         case "exhausted" if search.run.usable_trials >= search.space.size:
             designs = counted(search.run.usable_trials, "design")
             return f"Stopped since the space of {designs} is used up."
+        case "exhausted" if (
+            search.constraints and search.space.size < np.inf and not search.method._local
+        ):
+            return "Stopped since no untried design was found that meets the constraints."
         case "exhausted":
             return "Stopped since the method has no point left to try."
         case "diverged":

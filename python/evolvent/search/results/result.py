@@ -66,6 +66,8 @@ class Result(_Fields):
     optima
         The distinct local optima found, best first, each with `x`, `fun`, `parameters` and
         `outputs`. MGAGS lists none.
+    active_constraints
+        The constraints on parameters at whose border the design lies.
     nfev, nit
         The count of new trials.
     cost, coarse
@@ -93,7 +95,8 @@ class Result(_Fields):
         if "solver_time" not in self:
             return super().__repr__()
         limits = broken_in_words(self.broken_limits, noisy=self.noisy)
-        limits += headed("active: ", self.active_limits)
+        active = dict.fromkeys([*self.active_limits, *self.active_constraints])
+        limits += headed("active: ", list(active))
         rows = {
             "usable": [
                 ("yes" if self.success else "no") + ", but stale" * (self.stale and self.success)

@@ -14,6 +14,7 @@ from evolvent.model.parameters import space_of
 from evolvent.statement.means import judged, measured, readings, unassured
 from evolvent.statement.ordering import best_stored, stored_front
 from evolvent.statement.statement import Statement, read_statement
+from evolvent.support.arrays import Floats
 from evolvent.support.formatting import (
     STALE,
     assignments,
@@ -52,6 +53,7 @@ def summary(archive: Archive) -> dict[str, Any]:
         "stale": int(trials.stale.sum()),
         "outside": int((~space_of(archive.model.parameters).contains(trials.x) & ~coarse).sum()),
         **({"coarse": int(coarse.sum())} if fidelity_of(archive.model) else {}),
+        **_breaking(archive, trials.x),
         "model_time": float(np.nansum(trials.durations)),
         "last_failures": [
             {
@@ -64,6 +66,14 @@ def summary(archive: Archive) -> dict[str, Any]:
         "best": statement and _best(archive, statement),
         "front": statement and _front(archive, statement),
     }
+
+
+def _breaking(archive: Archive, x: Floats) -> dict[str, int]:
+    """The count of designs within the bounds that break a constraint, if the model has any."""
+    if not (model := archive.model).constraints:
+        return {}
+    inside = space_of(model.parameters).contains(x)
+    return {"breaking": int((inside & ~model._space().contains(x)).sum())}
 
 
 def _front(archive: Archive, statement: Statement) -> dict[str, Any] | None:
@@ -118,6 +128,7 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
         "stale": facts["stale"],
         "coarse": facts.get("coarse"),
         "outside the bounds": facts["outside"],
+        "breaking a constraint": facts.get("breaking", 0),
         "pending": len(facts["pending"]),
         "of them with jobs": sum("job" in each for each in facts["pending"]),
     }
@@ -127,6 +138,13 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     earlier = [f"{counted(len(runs) - RUNS_SHOWN, 'earlier run')}, then"] * (len(runs) > RUNS_SHOWN)
     rows = {
         "parameters": wrapped(map(_range, facts["parameters"])),
+        "subject to": [
+            *facts.get("constraints", []),
+            *(
+                f"{name}, a function that is not checked here"
+                for name in facts.get("constraint_functions", [])
+            ),
+        ],
         "outputs": wrapped(facts["outputs"]),
         "derived": [f"{name} = {text}" for name, text in facts.get("derived", {}).items()],
         "runs": earlier + [line for run in runs[-RUNS_SHOWN:] for line in _run(run)],

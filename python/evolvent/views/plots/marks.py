@@ -95,4 +95,6 @@ def _words(scene: Scene, status: Status) -> str:
         return "trials"
     outside = "coarse, or outside the bounds" if fidelity_of(scene.model) else "outside the bounds"
     longer = {Status.OUTSIDE: outside, Status.LACKING: "lacking an output"}
+    if scene.model.constraints:
+        longer[Status.OUTSIDE] += " or constraints"
     return longer.get(status, status.name.lower())

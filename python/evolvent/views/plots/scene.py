@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from evolvent import _core
+from evolvent.model.levels import as_searched
 from evolvent.model.model import Model
 from evolvent.model.outputs import have_failed
 from evolvent.model.parameters import space_of
@@ -30,7 +31,7 @@ class Status(IntEnum):
     FEASIBLE = 0
     INFEASIBLE = 1
     FAILED = 2
-    OUTSIDE = 3  # of today's bounds, which may have been wider, or below full fidelity
+    OUTSIDE = 3  # of today's bounds or constraints, or below full fidelity
     STALE = 4
     LACKING = 5  # an output that the statement needs
 
@@ -67,6 +68,7 @@ class Scene:
         self.study = study
         self.model: Model = study.model
         self._statement = _statement(study, minimize, maximize, subject_to)
+        self.space = self.model._space(self._statement.constraints)
         archive = archive_of(study)
         store = archive.for_answers(self._statement)
         self.stale = store is not archive.store  # then an older model stands as the present one
@@ -87,7 +89,7 @@ class Scene:
         self.status = np.where(self._meets(self.limits), Status.FEASIBLE, Status.INFEASIBLE)
         self.status[have_failed(self.outputs[:, self._statement.needs])] = Status.LACKING
         self.status[store.stale()] = Status.STALE
-        self.status[~space_of(self.model.parameters).contains(self.x)] = Status.OUTSIDE
+        self.status[~self.model._space().contains(self.x)] = Status.OUTSIDE
         self.status[failed] = Status.FAILED
         self.feasible: Mask = self.status == Status.FEASIBLE
 
@@ -102,6 +104,11 @@ class Scene:
         expected = np.where(verdicts.stale()[firsts, None], means, verdicts.outputs()[firsts])
         self.outputs, self._judged = self.readings.copy(), self.readings.copy()
         self.outputs[rows], self._judged[rows] = means[designs], expected[designs]
+
+    def excludes(self, x: Floats) -> Mask:
+        """Which designs within the bounds break a constraint on the parameters."""
+        x = self.space.round(as_searched(self.model, x))
+        return space_of(self.model.parameters).contains(x) & ~self.space.contains(x)
 
     def output(self, name: str) -> Floats:
         """An output, a derived name or any formula."""
@@ -151,9 +158,9 @@ class Scene:
             outputs = outputs.copy()
             outputs[self.best] = self.outputs[self.best]
         goal, eligible = self.output_or_goal(), self.feasible
-        model, store, statement = self._stored
+        _, store, statement = self._stored
         if statement.kind == "compromise":
-            scale = self._scale or _core.Scale(space_of(model.parameters), statement.core(), store)
+            scale = self._scale or _core.Scale(self.space, statement.core(), store)
             unlimited = replace(statement, limits=())
             values = scalarized(unlimited, scale).score(unlimited.rows(self.x, outputs))[1]
             values[have_failed(outputs[:, statement.columns])] = np.nan

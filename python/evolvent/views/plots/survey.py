@@ -29,6 +29,8 @@ class Survey:
     names: list[str]
     nodes: list[Floats]
     outputs: dict[str, Floats]
+    constrained: bool = False
+    """Whether some are NaN since they break a constraint, and were not tried."""
 
 
 def survey(
@@ -55,6 +57,8 @@ def survey(
         RESOLUTIONS if resolution is None else [checks.whole("resolution", resolution, 2, FINEST)]
     )
     evaluator = Evaluator(model, on_error)
+    if scene.excludes(through[None])[0]:
+        through = scene.space.repair(through)
     pace = _seconds_a_call(scene, evaluator, through)
     for size in sizes:
         nodes = [_nodes(scene, name, size) for name in names]
@@ -67,13 +71,19 @@ def survey(
     designs = np.tile(through, (math.prod(shape), 1))
     for name, values in zip(names, np.meshgrid(*nodes, indexing="ij"), strict=True):
         designs[:, list(model.parameters).index(name)] = values.ravel()
-    outputs = _evaluate(evaluator, designs, max_time)
+    allowed = ~scene.excludes(designs)
+    if not allowed.any():
+        raise ValueError(
+            "the constraints on the parameters leave no room in this plane; draw the trials alone"
+        )
+    outputs = np.full((len(designs), len(model.outputs)), np.nan)
+    outputs[allowed] = _evaluate(evaluator, designs[allowed], max_time)
     outputs[have_failed(outputs)] = np.nan
     fields = {
         name: model._vocabulary.values(name, designs, outputs).reshape(shape)
         for name in (drawn, *(limit.output for limit in scene.limits))
     }
-    return Survey(names, nodes, fields)
+    return Survey(names, nodes, fields, constrained=not allowed.all())
 
 
 def _nodes(scene: Scene, name: str, size: int) -> Floats:

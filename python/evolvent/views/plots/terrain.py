@@ -36,7 +36,7 @@ def draw_profile(ax: Axes, scene: Scene, grid: Survey, output: str) -> None:
     if (broken := (_excess(grid, scene.limits) > 0).repeat(2)).any():
         ax.fill_between(edges, 0, 1, broken, transform=height, linewidth=0, **BROKEN)
     if (failed := np.isnan(values).repeat(2)).any():
-        ax.fill_between(edges, 0, 1, failed, transform=height, linewidth=0, **FAILS)
+        ax.fill_between(edges, 0, 1, failed, transform=height, linewidth=0, **_blank(grid))
 
 
 def draw_map(ax: Axes, scene: Scene, grid: Survey, output: str) -> list[Artist]:
@@ -60,9 +60,13 @@ def draw_map(ax: Axes, scene: Scene, grid: Survey, output: str) -> list[Artist]:
         # Over every cell with a failed corner: left blank, those would pass for feasible.
         hatched = ax.contourf(*plane.lay(failed * 1.0), [1e-9, 2], colors="none", hatches=[HATCH])
         hatched.set(edgecolor=SILVER, linewidth=0)
-        keys.append(Patch(**FAILS))
+        keys.append(Patch(**_blank(grid)))
     _draw_level_curves(plane, output, scene.goals.get(output, 1.0), values)
     return keys
+
+
+def _blank(grid: Survey) -> dict[str, Any]:
+    return {**FAILS, "label": "breaks a constraint, or fails"} if grid.constrained else FAILS
 
 
 class _Plane:
