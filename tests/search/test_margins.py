@@ -22,7 +22,7 @@ def test_prices_are_the_slopes_of_the_exact_optimum(unit):
     best = beam(unit=unit).solve(minimize="mass", subject_to=limits, max_trials=60)
     exact = {"stress <= 6": best.fun * 0.02 / 3, "ratio <= 4": best.fun * 0.01 / 3}
     assert best.prices == pytest.approx(exact, rel=0.05)
-    assert "stress <= 6: 1% looser would gain about" in str(best)
+    assert "stress <= 6: 1% more (0.06) would gain about" in str(best)
     assert best.near_miss is None
 
 
@@ -30,6 +30,13 @@ def test_prices_are_the_slopes_of_the_exact_optimum(unit):
 def test_a_price_on_a_bound(jitter):
     best = beam(jitter).solve(minimize="mass", subject_to="stress <= 6", max_trials=60)
     assert best.prices["stress <= 6"] == pytest.approx(best.fun * 0.005, rel=0.05 + 200 * jitter)
+
+
+def test_a_limit_of_zero_is_priced_at_a_share_of_its_outputs_size():
+    model = ev.Model(lambda x: (x[0] ** 2, 2 - x[0]), {"a": (0, 5)}, ["f", "g"])
+    best = ev.Study(model).solve(minimize="f", subject_to="g <= 0", max_trials=30)
+    assert best.prices["g <= 0"] == pytest.approx(4 * best.priced_at["g <= 0"], rel=0.05)
+    assert best.priced_at["g <= 0"] > 1e-3
 
 
 def test_a_goal_to_raise_under_a_floor():

@@ -15,6 +15,9 @@ namespace {
 /// With more, a value might not survive the way to its coordinate and back.
 constexpr int most_listed_digits = 12;
 
+/// From zero to either bound. With more, two steps might round to one value.
+constexpr double most_steps = 1e13;
+
 /// The greatest mantissa with this one's sign and count of digits: 99 for 25, and -10 for -25.
 std::int64_t end_of_decade(Decimal number) {
     if (number.mantissa == 0) return 0;
@@ -33,6 +36,10 @@ Grid::Grid(Precision precision, double low, double high, double step)
     if (step != 0) {
         require(step > 0 && std::isfinite(step) && std::isfinite(low),
                 "steps must be positive, and count from a finite bound");
+        const double reach = std::max(std::abs(low), std::isfinite(high) ? std::abs(high) : 0);
+        require(reach <= most_steps * step &&
+                    Decimal{1, precision.written(low + step).place}.value() <= step,
+                "the steps are lost in the rounding");
         first_ = low;
         double steps = std::round((high - low) / step);
         if (std::isfinite(steps) && after_steps(steps) > high) --steps;

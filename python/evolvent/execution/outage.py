@@ -11,9 +11,8 @@ import numpy as np
 from evolvent.archive.records import Pending
 from evolvent.archive.rounding import runnable
 from evolvent.execution.call import Call
-from evolvent.execution.workers.task import Order
 from evolvent.model.errors import CannotRun
-from evolvent.model.evaluator import SLICE, TrialNote
+from evolvent.model.evaluator import SLICE, Order, TrialNote
 from evolvent.model.levels import at_level, costs, level_of
 from evolvent.program.command import Command
 from evolvent.support.arrays import Floats

@@ -16,9 +16,8 @@ from evolvent.archive.records import Records, RunEntry
 from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.progress import progress_bar
 from evolvent.execution.sweep_points import points
-from evolvent.execution.workers.task import Order
 from evolvent.model.constraints import Constraints
-from evolvent.model.evaluator import SLICE, SLOW, Batch, Evaluator
+from evolvent.model.evaluator import SLICE, SLOW, Batch, Evaluator, Order
 from evolvent.program.command import Command
 from evolvent.statement.stop import Stop
 from evolvent.support.formatting import counted

@@ -41,6 +41,14 @@ class InFolder(list[float]):
     folder = ""
 
 
+@dataclass(frozen=True, eq=False)
+class Order:
+    """Rows of points for one task. A single row that is a pending trial has its `number`."""
+
+    x: NDArray[np.float64]
+    number: int = 0
+
+
 @dataclass
 class Batch:
     """Trials that a model has made, their notes by row, and any error that cut the batch short."""

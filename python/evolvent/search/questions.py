@@ -11,8 +11,7 @@ from evolvent.archive.rounding import runnable, to_be_run
 from evolvent.execution.call import Call
 from evolvent.execution.carry_over.guides import Lead, best_guide
 from evolvent.execution.search import Search, search_name
-from evolvent.execution.workers.task import Order
-from evolvent.model.evaluator import Batch
+from evolvent.model.evaluator import Batch, Order
 from evolvent.model.levels import fidelity_of, moved_to_level
 from evolvent.search.ladder import Ladder, Rung
 from evolvent.search.request import Request

@@ -19,8 +19,8 @@ from evolvent.execution.workers.dask_scheduler import CENSUS, CUT_OFF, DIED, OFF
 from evolvent.execution.workers.dask_vacancy import Vacancy, notify
 from evolvent.execution.workers.dask_worker import work_shift
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
-from evolvent.execution.workers.task import Order, Task, interrupt
-from evolvent.model.evaluator import Batch
+from evolvent.execution.workers.task import Task, interrupt
+from evolvent.model.evaluator import Batch, Order
 from evolvent.program.command import Command
 
 # Workers come and go with a batch queue, so they are counted this often, in seconds.

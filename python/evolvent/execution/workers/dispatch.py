@@ -17,8 +17,7 @@ from evolvent.execution.folders import KeptFolders
 from evolvent.execution.outage import OutageWatch
 from evolvent.execution.workers.opening import open_pool
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
-from evolvent.execution.workers.task import Order
-from evolvent.model.evaluator import SLICE, Batch, Evaluator
+from evolvent.model.evaluator import SLICE, Batch, Evaluator, Order
 
 
 class Work(Protocol):

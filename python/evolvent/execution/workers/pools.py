@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 
-from evolvent.execution.workers.task import Order, Task
+from evolvent.execution.workers.task import Task
 from evolvent.model.errors import CannotRun
-from evolvent.model.evaluator import Batch, TrialNote
+from evolvent.model.evaluator import Batch, Order, TrialNote
 from evolvent.program.running.trees import GRACE
 from evolvent.support.formatting import counted
 from evolvent.support.interrupts import announce

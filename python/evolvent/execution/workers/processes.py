@@ -11,8 +11,8 @@ from typing import Any
 import psutil
 
 from evolvent.execution.workers.pools import Pool, WorkerDied, announce_stop
-from evolvent.execution.workers.task import Order, Task, ctrl_c_held_back, prepare_worker
-from evolvent.model.evaluator import Batch
+from evolvent.execution.workers.task import Task, ctrl_c_held_back, prepare_worker
+from evolvent.model.evaluator import Batch, Order
 from evolvent.program.running import trees
 
 # How often busy workers are checked for life, in seconds.

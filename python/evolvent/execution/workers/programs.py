@@ -14,9 +14,8 @@ import numpy as np
 from evolvent.archive.records import Pending
 from evolvent.execution.call import Call
 from evolvent.execution.workers.pools import Pool, WorkerDied, announce_stop
-from evolvent.execution.workers.task import Order
 from evolvent.model.errors import CannotRun
-from evolvent.model.evaluator import NO_NOTE, SLICE, Batch, Evaluator, TrialNote, storable
+from evolvent.model.evaluator import NO_NOTE, SLICE, Batch, Evaluator, Order, TrialNote, storable
 from evolvent.program.command import Command
 from evolvent.program.invocation import run_guarded, tail
 from evolvent.program.running.plan import JobFiles, Outcome, Plan

@@ -18,12 +18,10 @@ from types import ModuleType
 from typing import Any
 
 import cloudpickle
-import numpy as np
-from numpy.typing import NDArray
 
 from evolvent.model.digest import code_digest
 from evolvent.model.errors import CannotRun
-from evolvent.model.evaluator import Batch, Evaluator
+from evolvent.model.evaluator import Batch, Evaluator, Order
 from evolvent.model.model import Model
 from evolvent.model.terms import Terms
 from evolvent.program.invocation import Invocation
@@ -31,14 +29,6 @@ from evolvent.program.running import trees
 from evolvent.support.interrupts import signals_put_off
 
 _CACHED: Any = type(lru_cache(print))
-
-
-@dataclass(frozen=True, eq=False)
-class Order:
-    """Rows of points for one task. A single row that is a pending trial has its `number`."""
-
-    x: NDArray[np.float64]
-    number: int = 0
 
 
 class Task:

@@ -6,8 +6,6 @@ import time
 from contextlib import suppress
 from typing import IO
 
-import psutil
-
 from evolvent.model.errors import CannotRun
 from evolvent.program.running import trees
 from evolvent.program.running.orphans import start_orphan
@@ -45,6 +43,8 @@ class Detached:
         if host != socket.gethostname():
             silent = time.time() - files.last_life() > _LONGEST_SILENCE
             return f"{host} has stopped answering" if silent else None
+        import psutil
+
         with suppress(psutil.Error):
             if serve_detached.__name__ in "".join(psutil.Process(number).cmdline()):
                 return None

@@ -1,4 +1,9 @@
-"""Finds and ends all the processes that one process has started."""
+"""Finds and ends all the processes that one process has started.
+
+Each function imports psutil itself, which a search on a Python function has no need of.
+"""
+
+from __future__ import annotations
 
 import math
 import os
@@ -9,8 +14,10 @@ import uuid
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import psutil
+if TYPE_CHECKING:
+    import psutil
 
 # Seconds from SIGTERM to SIGKILL when a run is stopped: time to write a restart file.
 GRACE = 10.0
@@ -53,6 +60,8 @@ class _Census:
         self._seen: list[_Seen] = []
 
     def take(self) -> list[_Seen]:
+        import psutil
+
         asked = time.monotonic()
         with self._lock:
             if self._began <= asked:
@@ -67,7 +76,8 @@ _census = _Census()
 def members(trees: Collection[ProcessTree]) -> list[psutil.Process]:
     """Those that live, and never the caller."""
     roots, marks = {tree.root for tree in trees} - {0}, {tree.mark for tree in trees}
-    found, children = list[psutil.Process](), dict[int, list[psutil.Process]]()
+    found: list[psutil.Process] = []
+    children: dict[int, list[psutil.Process]] = {}
     for each in _census.take() if trees else ():
         children.setdefault(each.parent, []).append(each.process)
         if {each.process.pid, each.session} & roots or marks & each.marks:
@@ -78,6 +88,8 @@ def members(trees: Collection[ProcessTree]) -> list[psutil.Process]:
 
 
 def is_alive(process: psutil.Process) -> bool:
+    import psutil
+
     with suppress(psutil.Error):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
@@ -85,6 +97,8 @@ def is_alive(process: psutil.Process) -> bool:
 
 def terminate(processes: Iterable[psutil.Process]) -> None:
     """On Windows this kills them."""
+    import psutil
+
     for process in processes:
         with suppress(psutil.Error):
             process.terminate()
@@ -101,6 +115,8 @@ def wait_for(
 
 def kill(trees: Collection[ProcessTree], known: Collection[psutil.Process] = ()) -> None:
     """`known` were members earlier, and may since have lost every sign of it."""
+    import psutil
+
     for _ in range(_MOST_KILLS):
         if not (left := [*members(trees), *filter(is_alive, known)]):
             return
@@ -111,6 +127,8 @@ def kill(trees: Collection[ProcessTree], known: Collection[psutil.Process] = ())
 
 
 def _look_at(number: int) -> _Seen | None:
+    import psutil
+
     with suppress(psutil.Error, OSError):
         process, marks = psutil.Process(number), frozenset[str]()
         with suppress(psutil.Error, OSError):  # that of another user is not to be read

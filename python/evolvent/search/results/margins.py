@@ -77,11 +77,15 @@ class Margins:
             slopes = np.where(doubt < doubts, fitted[: len(active)], slopes)
             doubts = np.fmin(doubts, doubt)
         prices = {}
-        for limit, (side, at), slope in zip(active, sides, slopes.tolist(), strict=True):
-            bound = self._bound(limit, at)
+        for limit, (side, _), slope in zip(active, sides, slopes.tolist(), strict=True):
             gain = abs(slope) if limit.equality else -side * slope
-            prices[limit.text] = gain * PERCENT * abs(bound) if gain > 0 and bound else math.nan
+            prices[limit.text] = gain * self.one_percent(limit) if gain > 0 else math.nan
         return prices
+
+    def one_percent(self, limit: Limit) -> float:
+        """Of the limit, in the units of its output."""
+        bound = self._bound(limit, self._nearer_side(limit)[1])
+        return PERCENT * self._size(self._column(limit), bound)
 
     def _borders(self, rows: np.ndarray) -> list[Floats]:
         """These trials' way from each of the model's constraints that the best lies on."""
@@ -137,7 +141,7 @@ class Margins:
 
     def _size(self, column: int, value: float) -> float:
         """A share of zero means nothing, so there the output's usual size stands in."""
-        return abs(value) or float(np.median(np.abs(self._outputs[:, column]))) or 1.0
+        return abs(value) or float(np.mean(np.abs(self._outputs[:, column]))) or 1.0
 
     def _column(self, limit: Limit) -> int:
         return self._search.statement.names.index(limit.output)

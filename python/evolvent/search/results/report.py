@@ -130,16 +130,17 @@ def _trade(search: Search, outputs: dict[str, float]) -> dict[str, Any]:
 def _margins(search: Search, place: int | None, result: Result) -> dict[str, Any]:
     statement = search.statement
     if place is None or not (result.feasible and statement.limits and statement.kind == "single"):
-        return {"prices": {}, "near_miss": None}
+        return {"prices": {}, "priced_at": {}, "near_miss": None}
     active = [each for each in statement.limits if each.text in result.active_limits]
     with np.errstate(all="ignore"):  # outputs near the largest float just tell nothing
         margins = Margins(search, place)
         prices, missed = margins.prices(active) if active else {}, margins.near_miss()
+        steps = {each.text: margins.one_percent(each) for each in active}
     near_miss = None
     if missed is not None:
         near_miss = _design(search, *search.trial(missed[0]))
         near_miss.update(number=int(search.store.numbers()[missed[0]]), misses=missed[1])
-    return {"prices": prices, "near_miss": near_miss}
+    return {"prices": prices, "priced_at": steps, "near_miss": near_miss}
 
 
 def _optima(search: Search) -> list[Result]:

@@ -54,9 +54,10 @@ class Result(_Fields):
         The goal's name, the limits' texts, and the method's name.
     active_limits
         Those that a move by 0.5% of the box could break, judged from the trials nearby.
-    prices
+    prices, priced_at
         For each active limit of a single goal, what the goal would gain if it were 1% looser.
-        It is an estimate from the trials nearby, and NaN if they cannot tell or the limit is 0.
+        It is an estimate from the trials nearby, and NaN if they cannot tell. `priced_at` has that
+        1% in the output's units; for a limit of 0 it is 1% of the output's mean size.
     near_miss
         A design that misses limits by at most 1% and is far better, or None. It has `x`, `fun`,
         `parameters`, `outputs`, its trial's `number`, and in `misses` the share for each limit.
@@ -125,7 +126,8 @@ class Result(_Fields):
 
     def _prices(self) -> list[str]:
         return [
-            f"{limit}: 1% looser would gain about {gain:.2g}{self._in_percent(gain)}"
+            f"{limit}: 1% more ({self.priced_at[limit]:.2g}) would gain about {gain:.2g}"
+            + self._in_percent(gain)
             for limit, gain in self.get("prices", {}).items()
             if gain > 0
         ]
