@@ -14,7 +14,7 @@ from evolvent.cli.problem.file import problem_of
 from evolvent.cli.problem.keys import read_tables
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-MASSES = (300, 260, 240, 230, 220, 210)
+MASSES = (300, 260, 240, 230, 220)
 
 
 def row(folder: Path, *, coarse: bool) -> str:

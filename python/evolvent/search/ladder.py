@@ -28,9 +28,6 @@ from evolvent.statement.stop import Stop
 # gets so much at first. In the race of docs/performance.md, 0.7 scored no better than 0.5 where the
 # level helps, and 0.06 less where it misleads.
 OPENING = 0.6
-# A level that is not much cheaper has then hardly begun. If it agrees with the next, it gets enough
-# trials to find an optimum, as far as that costs no more than this.
-USEFUL_TRIALS, MOST_OPENING = 6, 2.0
 # While it agrees with the next level, its allowance doubles at so many true trials, and whenever
 # their count has doubled. No oftener, since the search at the truth is then rebuilt.
 ROUND = 6
@@ -146,10 +143,8 @@ class Ladder:
     def _allowance(self, level: int, twins: Twins, rounds: int) -> int:
         """Of a coarse level, in its own trials."""
         each = max(self._costs[level] / self._costs[-1], LEAST_COST)
-        trials = OPENING / each
-        if twins.are_checked() and twins.agree():
-            trials = max(trials, min(USEFUL_TRIALS, MOST_OPENING / each)) * 2**rounds
-        return int(trials * self._size + _ROUNDING)
+        doublings = rounds if rounds and twins.agree() else 0
+        return int(OPENING * self._size * 2**doublings / each + _ROUNDING)
 
     def _following(
         self, rung: Rung, twins: Twins, since: int, made: int

@@ -43,9 +43,6 @@ class Twins:
         near = self._distances(self._fine[self._fine < since], self._answer()) <= APART
         return bool(near.sum() <= dimension(self._coarse_model))
 
-    def are_checked(self) -> bool:
-        return self.exist and len(self._fine) >= len(self.checks())
-
     def agree(self) -> bool:
         """Offsets and units play no part. With too few twins to tell, they do."""
         if not self.exist:
