@@ -315,6 +315,16 @@ def test_a_job_whose_folders_are_removed_runs_again(sim):
         assert study.solve(max_trials=1).success
 
 
+def test_a_jobs_file_that_is_damaged_is_missing_and_a_later_one_is_refused(tmp_path):
+    (file := tmp_path / ".job" / "outcome.json").parent.mkdir()
+    for text in ("", '{"format": 1, "ki', "[1]", '{"format": 1}', '{"kind": "done"}'):
+        file.write_text(text)
+        assert JobFiles(tmp_path).outcome() is None
+    file.write_text('{"format": 2}')
+    with pytest.raises(ValueError, match="upgrade evolvent"):
+        JobFiles(tmp_path).outcome()
+
+
 def test_a_stored_job_of_format_1_is_collected(sim):
     shutil.copytree(Path(__file__).with_name("fixtures") / "format_1", ".", dirs_exist_ok=True)
     study = ev.Study(ev.Command(["echo", "{{a}}"], {"a": (0, 1)}, folder="p.trials"), "p.study")

@@ -153,6 +153,7 @@ class Programs(Pool):
             del self._trials[future]
             raise loss
         batch = self._evaluator.evaluate_by(partial(self._outputs, trial), trial.order.x)
+        self._call.waited += float(batch.durations.sum())  # reading is the model's time
         if len(batch) and (outcome or trial.files.folder.exists()):
             reason = batch.notes.get(0, NO_NOTE).reason
             batch.notes[0] = TrialNote(reason, str(trial.files.folder), trial.job)

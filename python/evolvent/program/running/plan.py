@@ -7,7 +7,7 @@ import uuid
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from evolvent.program.running.trees import new_mark
 
@@ -15,6 +15,7 @@ FORMAT = 1
 JOB_FOLDER = ".job"
 
 Keep = bool | Literal["best"]
+_Kind = TypeVar("_Kind")
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,13 @@ class JobFiles:
         self._write("plan.json", asdict(plan))
 
     def plan(self) -> Plan | None:
-        return Plan(**fields) if (fields := self._read("plan.json")) else None
+        return self._read("plan.json", Plan)
 
     def write_outcome(self, outcome: Outcome) -> None:
         self._write("outcome.json", asdict(outcome))
 
     def outcome(self) -> Outcome | None:
-        return Outcome(**fields) if (fields := self._read("outcome.json")) else None
+        return self._read("outcome.json", Outcome)
 
     def claim(self, job: str) -> bool:
         """Whether this job is the first, and the trial is still wanted."""
@@ -114,15 +115,15 @@ class JobFiles:
         draft.write_text(json.dumps({"format": FORMAT, **fields}), encoding="utf-8")
         draft.replace(self._home / name)
 
-    def _read(self, name: str) -> dict[str, Any]:
+    def _read(self, name: str, kind: type[_Kind]) -> _Kind | None:
         """A file that a crash of the machine has cut short counts as missing."""
         try:
-            fields: dict[str, Any] = json.loads((self._home / name).read_bytes())
-        except (FileNotFoundError, NotADirectoryError, ValueError):
-            return {}
-        if (version := fields.pop("format")) > FORMAT:
-            raise ValueError(
-                f"the job in {self.folder} has format {version}, and this version reads up to "
-                f"{FORMAT}; upgrade evolvent"
-            )
-        return fields
+            fields = dict(json.loads((self._home / name).read_bytes()))
+            if (version := fields.pop("format")) <= FORMAT:
+                return kind(**fields)
+        except (FileNotFoundError, NotADirectoryError, ValueError, TypeError, KeyError):
+            return None
+        raise ValueError(
+            f"the job in {self.folder} has format {version}, and this version reads up to "
+            f"{FORMAT}; upgrade evolvent"
+        )
