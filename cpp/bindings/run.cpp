@@ -92,7 +92,7 @@ void bind_run(py::module_& module) {
         .def_property_readonly("stop_reason", [](Run& run) { return idle(run).stop_reason(); })
         .def_property_readonly("new_trials", [](Run& run) { return idle(run).new_trials(); })
         .def_property_readonly("usable_trials", [](Run& run) { return idle(run).usable_trials(); })
-        .def_property_readonly("wrecked", getter(&Run::wrecked))
+        .def_property_readonly("wrecked", [](Run& run) { return idle(run).wrecked(); })
         .def_property_readonly("restored", getter(&Run::restored));
 }
 
