@@ -1,6 +1,6 @@
 import pytest
 
-from simulator import Simulator
+from shell_simulator import Simulator
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from evolvent.program.running.detached import Detached, supervisor_of
 from evolvent.program.running.plan import JobFiles
 from evolvent.program.running.resources import Resources, read_resources
 from evolvent.program.running.runners import Runners
-from simulator import AT_THE_GATE, eventually, is_running
+from shell_simulator import AT_THE_GATE, eventually, is_running
 from support import posix_only
 
 pytestmark = posix_only

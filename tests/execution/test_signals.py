@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import evolvent as ev
-from simulator import AT_THE_GATE, eventually, is_running
+from shell_simulator import AT_THE_GATE, eventually, is_running
 from support import posix_only
 
 pytestmark = posix_only
