@@ -85,3 +85,17 @@ def test_a_placeholder_must_write_every_step():
 def test_a_senseless_step_is_refused(arguments, complaint):
     with pytest.raises(ValueError, match=complaint):
         ev.Real(*arguments[:2], step=arguments[2])
+
+
+@pytest.mark.parametrize("method", ["auto", "mgags", "trust-region", "nelder-mead"])
+def test_steps_hold_together_with_a_constraint_a_formula_and_a_fidelity(method):
+    def outputs(x):
+        assert (x[0] + x[1] <= 4, round(x[0], 1), x[1] % 0.25) == (True, x[0], 0)
+        return (x[0] - 3.33) ** 2 + (x[1] - 2) ** 2 + 0.01 * x[2], x[0] * x[1]
+
+    mesh = ev.Fidelity([8, 2], cost=[0.1, 1])
+    parameters = {"a": SHEET["sheet"], "b": ev.Real(0, 3, step=0.25), "mesh": mesh}
+    study = ev.Study(ev.Model(outputs, parameters, ["f", "s"], constraints=["a + b <= 4"]))
+    stated = {"minimize": "f + 0.01*a", "subject_to": "max(s, a) <= 3.5"}
+    best = study.solve(**stated, max_cost=20, method=method, x0={"a": 2.04, "b": 1.1})
+    assert best.x.tolist() == [2.7, 1.25, 2]

@@ -38,7 +38,7 @@ class Surroundings:
                 column[:] = levels[np.searchsorted(levels[:-1] / 2 + levels[1:] / 2, column)]
             elif not isinstance(parameter, Real):
                 column[:] = np.round(column)
-        return self.space.repair(moved)
+        return self.space.repair(self.space.round(moved))
 
     def coordinates(self, x: Floats) -> Floats:
         """From -1/2 to 1/2 within the bounds, for the free parameters."""
