@@ -52,12 +52,13 @@ class KeptFolders:
         One that was the best in another box cannot be judged in this one.
         """
         model, x = self._archive.model, self._archive.store.x
+        space = space_of(model.parameters)
 
         def is_doubtful(place: int) -> bool:
             note = self._archive.notes[place]
             if plan := JobFiles(folder := Path(note.folder)).plan():
                 design = x(place, place + 1)
-                fits = (space_of(model.parameters).contains(design) | is_coarse(model, design))[0]
+                fits = (space.contains(design) | is_coarse(model, design))[0]
                 return not plan.keep or (plan.keep == self._keep and bool(fits))
             return bool(note.job or self._keep) and folder.parent.is_dir() and not folder.exists()
 

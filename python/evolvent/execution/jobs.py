@@ -96,4 +96,4 @@ def _files(pending: Pending) -> JobFiles:
 
 
 def _is_finished(files: JobFiles) -> bool:
-    return (outcome := files.outcome()) is not None and outcome.kind in ("done", "failed")
+    return (outcome := files.outcome()) is not None and outcome.is_paid_for

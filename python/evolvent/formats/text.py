@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import tokenize
 from pathlib import Path
 
@@ -77,3 +78,9 @@ def unicode_encoding(data: bytes) -> str:
             return encoding
     # UTF-16 without a mark shows in the zero half of its first ASCII character.
     return {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
+
+
+def pattern_text(pattern: re.Pattern[str]) -> str:
+    """With its flags inside, so that it can be stored and sent as text."""
+    flags = "".join(flag for flag in "aisx" if pattern.flags & re.RegexFlag[flag.upper()])
+    return f"(?{flags}){pattern.pattern}" if flags else pattern.pattern

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from evolvent.formats.text import pattern_text
 from evolvent.program.outputs.blocks import LONGEST_MATCH, blocks
 from evolvent.program.outputs.named import NamedOutput
 from evolvent.program.outputs.patterns import PatternOutput, user_pattern
@@ -79,8 +80,7 @@ def _settings(name: str, how: Any) -> dict[str, str]:
         if isinstance(value, os.PathLike):
             given[setting] = os.fspath(value)
         elif isinstance(value, re.Pattern):
-            flags = "".join(flag for flag in "aisx" if value.flags & re.RegexFlag[flag.upper()])
-            given[setting] = f"(?{flags}){value.pattern}" if flags else value.pattern
+            given[setting] = pattern_text(value)
         elif not (isinstance(value, str) and value):
             raise ValueError(f"the {setting} of output {name!r} must be text, not {value!r}")
     if {"key", "pattern"} <= given.keys():

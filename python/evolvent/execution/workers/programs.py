@@ -113,7 +113,7 @@ class Programs(Pool):
         for pending in (each for each in self._archive.pending() if each.folder):
             files = JobFiles(Path(pending.folder))
             plan, outcome = files.plan(), files.outcome()
-            finished = plan and outcome and outcome.kind in ("done", "failed")
+            finished = plan and outcome and outcome.is_paid_for
             if only_looking and not finished:
                 continue
             refused = outcome and outcome.kind == "refused"

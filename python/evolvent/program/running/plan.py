@@ -48,6 +48,11 @@ class Outcome:
     fault: str = ""
     seconds: float = 0.0
 
+    @property
+    def is_paid_for(self) -> bool:
+        """Whether the steps ran to an end of their own, so that there is a trial to record."""
+        return self.kind in ("done", "failed")
+
 
 class JobFiles:
     """The files by which a study and a job meet in a trial's folder. See docs/formats.md.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from evolvent.formats.text import unicode_encoding
+from evolvent.formats.text import pattern_text, unicode_encoding
 
 _BLOCK = 2**20
 _OVERLAP = 2**16
@@ -29,8 +29,7 @@ def _sign(given: Any) -> tuple[Any, str]:
 
 def _pattern(given: Any) -> str:
     if isinstance(given, re.Pattern) and isinstance(given.pattern, str):
-        flags = "".join(flag for flag in "aisx" if given.flags & re.RegexFlag[flag.upper()])
-        return f"(?{flags}){given.pattern}" if flags else given.pattern
+        return pattern_text(given)
     if not (isinstance(given, str) and given.strip()):
         raise ValueError(f"fail_on must be a text or a list of texts, not {given!r}")
     # Solvers write "*ERROR" and "failed (code 3)", so the text also counts as it stands.
