@@ -44,7 +44,7 @@ target_compile_definitions(evolvent PRIVATE EIGEN_NO_CPUID)
 # Eigen is then compiled once a unit, and a trial's path through the first can be inlined whole.
 set_target_properties(evolvent PROPERTIES UNITY_BUILD ${EVOLVENT_UNITY} UNITY_BUILD_MODE GROUP)
 foreach(folders "support|core|run|curve|mgags" "surrogate" "acquisition|portfolio" "trust_region|direct"
-                "front|scalarized|cmaes|coordinate" "criteria|weights")
+                "front|scalarized|cmaes|coordinate" "criteria|weights" "gauss_newton")
   set(unit ${core_sources})
   list(FILTER unit INCLUDE REGEX "/(${folders})/[^/]*$")
   string(REPLACE "|" "_" name ${folders})

@@ -30,9 +30,7 @@ SOURCES = (
     "pyproject.toml",
     "CMakeLists.txt",
     "cpp/**/*.?pp",
-    "python/**/*.py",
-    "python/**/*.pyi",
-    "python/**/*.toml",
+    *(f"python/**/*.{suffix}" for suffix in ["py", "pyi", "toml", "html", "css", "js"]),
     # By suffix, so that a study made beside an example sets off no build.
     *(
         f"examples/*.{suffix}"

@@ -27,7 +27,7 @@ def check_contents() -> None:
     package = {"/".join(each.parts[1:]) for each in files if each.parts[0] == "evolvent"}
     package -= {name for name in package if name.endswith((".so", ".pyd"))}
     source = CHECKOUT / "python" / "evolvent"
-    patterns = ("*.py", "*.pyi", "*.toml", "py.typed")
+    patterns = ("*.py", "*.pyi", "*.toml", "*.html", "*.css", "*.js", "py.typed")
     wanted = {
         path.relative_to(source).as_posix() for each in patterns for path in source.rglob(each)
     }
@@ -56,6 +56,8 @@ def use_the_other_dependencies() -> None:
     goals = ("--minimize", "cost,deflection", "--max-trials", "60")
     evolvent("pareto", "welded_beam.toml", *goals, "--plot", "front.png")
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
+    evolvent("report", "welded_beam.toml")
+    assert "plotly.js" in Path("welded_beam.html").read_text(encoding="utf-8")
     evolvent("example", "decay")
     assert "x4" in evolvent("fit", "decay.csv", "--model", "decay.py:decay")
     learner = ev.WeightLearner(2, distance="l2")

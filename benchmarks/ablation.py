@@ -4,7 +4,16 @@
   python benchmarks/ablation.py noisy failing --count 10 --variant 31
   python benchmarks/ablation.py gkls --groups 4-simple 4-hard
 
-The suites are those of peers.py, and have the same needs.
+The suites are those of peers.py, and have the same needs. The method loses most
+
+  without the opening                on the classic functions and the designs with limits,
+  without the acquisition            on all short suites but bbob's, though it gains on GKLS,
+  without leading, hopeful descents  on GKLS and bbob,
+  without the exploration            on GKLS, where many stay unsolved, and on long runs for fronts,
+  without coordinate search, CMA-ES  on bbob.
+
+Beaten descents earn no score: they locate the lesser optima that a result lists. A front's ends,
+gaps, climbs, mutation and crossover are worth under 0.01 each, since they stand in for each other.
 """
 
 import argparse
@@ -52,9 +61,9 @@ Columns = dict[Suite, list[Case]]
 
 @dataclass(frozen=True, kw_only=True)
 class Ablated(FittedAuto):
-    """The default method without the proposers whose bits are set."""
+    """The default method without the proposers of these names."""
 
-    left_out: int
+    left_out: tuple[str, ...]
     density: int = 0
 
     def _resolved(self, model: Model, stop: Stop) -> Self:
@@ -112,11 +121,21 @@ def cell(suite: Suite, cases: list[Case], runs: dict[str, list[float]]) -> str:
     return f"{ratio:.2f} ({cut_off})" if cut_off else f"{ratio:.2f}"
 
 
-def table(proposers: list[str], columns: Columns, map_: Map) -> Table:
-    masks = {"whole": 0} | {f"without {name}": 1 << bit for bit, name in enumerate(proposers)}
+def proposers(goals: int) -> list[str]:
+    """Those that the default method enlists."""
+    settings = _core.AutoSettings(10, False) if goals == 1 else _core.FrontSettings(10)
+    statement = _core.Statement(goals, [(output, 1.0) for output in range(goals)], [])
+    run = _core.Run(
+        _core.Space([_core.Axis.linear(0, 1)]), statement, _core.Trials(1, goals), settings
+    )
+    return [name for name, _ in run.spending]
+
+
+def table(names: list[str], columns: Columns, map_: Map) -> Table:
+    rows = {"whole": ()} | {f"without {name}": (name,) for name in names}
     yield "method", *(suite.name for suite in columns)
-    for label, mask in masks.items():
-        began, solver = perf_counter(), evolvent(Ablated(left_out=mask), label)
+    for label, left_out in rows.items():
+        began, solver = perf_counter(), evolvent(Ablated(left_out=left_out), label)
         cells = [cell(suite, cases, race(solver, cases, map_)) for suite, cases in columns.items()]
         print(f"{label}: {perf_counter() - began:.0f} s", file=sys.stderr)
         yield label, *cells
@@ -127,7 +146,7 @@ def main(arguments: list[str] | None = None) -> None:
     asked = read_arguments(arguments)
     one_goal: Columns = {}
     fronts: Columns = {}
-    for name in asked.suites or COUNTS:
+    for name in asked.suites or [each for each in COUNTS if not SUITES[each].lacks_data]:
         if cases := cases_of(SUITES[name], asked):
             (one_goal if cases[0].goals == 1 else fronts)[SUITES[name]] = cases
     found = {case.group for cases in (one_goal | fronts).values() for case in cases}
@@ -135,12 +154,12 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(f"these suites have no group {', '.join(sorted(unknown))}")
 
     with processes(asked.processes) as map_:
-        for title, settings, columns in (
-            ("**One goal**: share of targets reached", _core.AutoSettings, one_goal),
-            ("**Fronts**: share of the reference hypervolume", _core.FrontSettings, fronts),
+        for title, goals, columns in (
+            ("**One goal**: share of targets reached", 1, one_goal),
+            ("**Fronts**: share of the reference hypervolume", 2, fronts),
         ):
             if columns:
-                parts = [title, markdown(table(settings.proposers, columns, map_))]
+                parts = [title, markdown(table(proposers(goals), columns, map_))]
                 parts += [GKLS_NOTE] * any(suite.counts_trials for suite in columns)
                 print("\n\n".join(parts) + "\n", flush=True)
 

@@ -1,6 +1,6 @@
 """Trials to the optimum with constraints on parameters, and with the same as limits on outputs.
 
-Run it as `python benchmarks/constraints.py`. docs/constraints.md has the table.
+Run it as `python benchmarks/constraints.py`.
 """
 
 import numpy as np

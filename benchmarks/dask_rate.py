@@ -3,6 +3,8 @@
 The model has 3 parameters and sleeps for 50 ms. The study is on disk. Each figure is the rate of
 trials over that of a serial search of the same model. The clock starts with the call, on workers
 that have already imported Evolvent.
+
+With `workers=8` there are no spare trials to hide the time of a round trip, so the gain is lower.
 """
 
 import argparse

@@ -1,24 +1,27 @@
-"""The cost at which the bracket reaches a mass, with and without its coarse mesh.
+"""What a coarse model gains.
 
-python benchmarks/fidelity.py    needs gmsh and CalculiX, and about five minutes
+python benchmarks/fidelity.py classics   a race on nine functions, in about a minute
+python benchmarks/fidelity.py bracket    the cost at which the bracket reaches a mass, with and
+                                         without its coarse mesh; needs gmsh, CalculiX and 5 minutes
 """
 
-import shutil
+import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import evolvent as ev
+from bracket import copy_of_the_example
 from evolvent.cli.problem.file import problem_of
 from evolvent.cli.problem.keys import read_tables
+from races.coarse import WAYS, score
+from tables import Table, markdown
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 MASSES = (300, 260, 240, 230, 220)
 
 
-def row(folder: Path, *, coarse: bool) -> str:
-    tables = read_tables(path := folder / "bracket.toml")
+def row(path: Path, *, coarse: bool) -> tuple[str, ...]:
+    tables = read_tables(path)
     mesh = tables["parameters"]["lc"]
     if not coarse:
         tables["parameters"]["lc"] = mesh["fidelity"][-1]
@@ -30,14 +33,23 @@ def row(folder: Path, *, coarse: bool) -> str:
     good = is_true & (trials["stress"] <= 180) & (trials["sag"] <= 0.5) & ~study.trials.failed
     costs = (spent[good & (trials["mass"] <= mass)].min(initial=np.inf) for mass in MASSES)
     cells = [f"{cost:g}" if np.isfinite(cost) else "never" for cost in costs]
-    return f"| {'Both' if coarse else 'The fine one'} | {' | '.join(cells)} | {best.fun:.1f} g |"
+    return "Both" if coarse else "The fine one", *cells, f"{best.fun:.1f} g"
+
+
+def bracket() -> Table:
+    yield "meshes", *(f"{mass} g" for mass in MASSES), "at the end"
+    with copy_of_the_example() as path:
+        yield from (row(path, coarse=coarse) for coarse in (True, False))
+
+
+def classics() -> Table:
+    yield "", "helpful", "misleading"
+    for name, way in WAYS.items():
+        yield name, *(f"{score(way, helpful=helpful):.2f}" for helpful in (True, False))
 
 
 if __name__ == "__main__":
-    with TemporaryDirectory() as scratch:
-        for file in filter(Path.is_file, EXAMPLES.glob("bracket*")):
-            shutil.copy(file, scratch)
-        print(f"| meshes | {' | '.join(f'{mass} g' for mass in MASSES)} | at the end |")
-        print("|---" * (len(MASSES) + 2) + "|")
-        for coarse in (True, False):
-            print(row(Path(scratch), coarse=coarse), flush=True)
+    parts = {"classics": classics, "bracket": bracket}
+    if len(sys.argv) != 2 or sys.argv[1] not in parts:
+        sys.exit(__doc__)
+    print(markdown(parts[sys.argv[1]]()))

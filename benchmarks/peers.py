@@ -5,8 +5,9 @@
   python benchmarks/peers.py short --recorded --rounds --variant 31
   python benchmarks/peers.py gkls --groups 2-simple 2-hard --count 20
 
-The suites' data and the records are read from the folder `shared` beside the project. A peer runs
-in the groups in which it has a record. Two suites need `pip install --no-deps enoppy`.
+A peer runs in the groups in which it has a record. A rerun may differ from that: SLSQP and dual
+annealing score 0.72 for 0.71 on bbob at N = 2. Two suites need `pip install --no-deps enoppy`.
+GKLS needs its functions from a folder `shared` beside the project, and is else left out.
 """
 
 import argparse
@@ -62,7 +63,11 @@ def read_arguments(arguments: list[str] | None) -> argparse.Namespace:
     is_whole = set(asked.suites) <= set(FAMILIES) and not (asked.groups or asked.count)
     if is_whole and asked.method[0] == "auto":
         asked.chart = asked.chart or CHART
-    asked.suites = [name for each in asked.suites or SUITES for name in FAMILIES.get(each, [each])]
+    named = asked.suites
+    asked.suites = [name for each in named or SUITES for name in FAMILIES.get(each, [each])]
+    for name in [each for each in asked.suites if SUITES[each].lacks_data and each not in named]:
+        print(f"{name} is left out: there is no {SUITES[name].data}", file=sys.stderr)
+        asked.suites.remove(name)
     return asked
 
 

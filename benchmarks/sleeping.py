@@ -2,6 +2,8 @@
 
 Each trial sleeps for a time that is drawn from its point. The study is on disk. The clock starts
 with the call, so it covers starting the workers.
+
+Its gains are lower than those of workers.py for that reason, which longer trials would hide.
 """
 
 import argparse

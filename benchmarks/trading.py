@@ -2,6 +2,11 @@
 
 python benchmarks/trading.py note    the convergence experiment of the note on compounding
 python benchmarks/trading.py gaps    how much of the gap to a concave utility's maximum is closed
+
+In `note` the weights are uniform in (0, 1), and a run hits once every goal is within 5% of its
+range of the value function's global maximum. In the printed units f1 drowns the other goals, so the
+scaled rows first bring each to the range 0 to 1. In `gaps` the utility is a soft minimum of the
+goals, whose maximum SciPy finds, and the trials include those for numerical gradients.
 """
 
 import argparse

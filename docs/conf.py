@@ -1,6 +1,6 @@
 """Builds the manual: sphinx-build -W docs OUT
 
-The pages are plain Markdown. What only Sphinx understands is added here, from their own tables.
+The pages are plain Markdown. What only Sphinx understands is added here, from their own lists.
 """
 
 import re
@@ -31,8 +31,8 @@ html_css_files = ["manual.css"]
 def contents(index: str) -> str:
     """A part of the side bar for each section of the index, with the pages that it lists."""
     parts = []
-    for caption, table in re.findall(r"^## (.+)\n([^#]+)", index, re.MULTILINE):
-        pages = re.findall(r"^\| \[.+?\]\((.+?)\.md\)", table, re.MULTILINE)
+    for caption, items in re.findall(r"^## (.+)\n([^#]+)", index, re.MULTILINE):
+        pages = re.findall(r"^- \[.+?\]\((.+?)\.md\)", items, re.MULTILINE)
         parts += ["```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```"]
     return "\n".join(parts)
 

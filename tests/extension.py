@@ -75,6 +75,27 @@ def formula():
     return _core.Formula(5, [("input", 0), ("input", 4), ("max", 0)])
 
 
+def reduction():
+    """Of two outputs, itself and two parameters."""
+    return _core.Reduction("at", 0, _core.Formula(6, [("input", 5)]), formula())
+
+
+def keyed_trials():
+    """With a series as the last of three outputs."""
+    store = _core.Trials(2, 3, series=1, curves={7.0: ([0.0, 2.0], [1.0, 3.0])})
+    store.extend(_numbers(2, 2), [[0.1, 0.2, 7.0], [0.3, 0.4, np.nan]])
+    return store
+
+
+def misfit():
+    """Of the first two of three outputs."""
+    return _core.Misfit([(0, [], [0.2], [1.0], 1.0), (1, [], [0.5], [2.0], 1.0)], _core.Norm.l2, 0)
+
+
+def calibration():
+    return _core.Statement(4, [(3, 1.0)], [(2, 1.0, 1.5)], [], [], [], [misfit()])
+
+
 _SPLITS = [((3, 1.0), [(0, 1.0), (1, -1.0)])]
 
 
@@ -154,6 +175,10 @@ def _batch():
     return _core.Batch.stored(_numbers(5, 6), 1)
 
 
+def _predictor():
+    return _core.Predictor(space(), trials(6))
+
+
 def _scale():
     return _core.Scale(space(), statement(2), trials())
 
@@ -195,6 +220,8 @@ SOUND_CALLS = {
     "Formula.__init__": lambda: (2, [("input", 1), ("number", 2.0), ("^", 0)]),
     "Formula.values": lambda: (formula(), _numbers(3, 5)),
     "Formula.gradients": lambda: (formula(), _numbers(3, 5)),
+    "Reduction.__init__": lambda: ("at", 0, _core.Formula(6, [("input", 5)]), formula()),
+    "interpolate": lambda: (_numbers(4), _numbers(4), _numbers(3)),
     "Axis.linear": lambda: (-1.0, 2.0),
     "Axis.logarithmic": lambda: (0.5, 2.0),
     "Axis.integer": lambda: (-1.0, 2.0),
@@ -214,16 +241,25 @@ SOUND_CALLS = {
     "Space.repair": lambda: (triangle(), [[0.9, 0.8]]),
     "Space.fold": lambda: (triangle(), [[0.9, 0.8]]),
     "Space.clearances": lambda: (triangle(), [0.2, 0.3]),
+    "Space.resolves": lambda: (space(), 1e-9),
     "Space.contains": lambda: (space(), _numbers(3, 2)),
     "Axis.stepped": lambda: (_core.Axis.linear(1, 5), 0.1, 1),
     "Space.round": lambda: (_core.Space([_core.Axis.linear(0, 1).rounded(2, None, None)]), [0.5]),
     "Space.decode": lambda: (space(), _numbers(3, 2)),
     "Space.encode": lambda: (space(), _numbers(3, 2)),
-    "Statement.__init__": lambda: (4, [(0, 1.0)], [(3, 1.0, 1.5)], [1], [formula()], _SPLITS),
+    "Statement.__init__": lambda: (
+        4,
+        [(0, 1.0)],
+        [(3, 1.0, 1.5)],
+        [1],
+        [formula()],
+        _SPLITS,
+        [reduction()],
+    ),
     "Statement.feasible_index": lambda: (statement(),),
     "Statement.goal": lambda: (statement(), _numbers(3)),
     "Statement.score": lambda: (statement(), _numbers(4, 3)),
-    "Trials.__init__": lambda: (2, 3, 1, True),
+    "Trials.__init__": lambda: (2, 3, 1, True, 1, {}),
     "Trials.__len__": lambda: (trials(),),
     "Trials.x": lambda: (trials(), 1, 3),
     "Trials.outputs": lambda: (trials(), 1, 3),
@@ -234,29 +270,42 @@ SOUND_CALLS = {
     ),
     **_selves(trials, "Trials.uniform", "Trials.noisy", "Trials.pending", "Trials.clear_pending"),
     "Trials.put_pending": lambda: (trials(), 7, _numbers(2), True),
-    "mirrored": lambda: (_core.Statement(4, [(3, 1.0)], [], [], [formula()], _SPLITS), trials()),
+    "mirrored": lambda: (
+        _core.Statement(4, [(3, 1.0)], [], [], [formula()], _SPLITS, [reduction()]),
+        keyed_trials(),
+    ),
     "usable": lambda: (space(), statement(), trials()),
     "best_trial": lambda: (space(), statement(), trials()),
     "judged": lambda: (space(), statement(), noisy_trials()),
     "measured": lambda: (space(), statement(), noisy_trials(), [0, 5]),
-    "predicted": lambda: (space(), trials(6), 1, _numbers(3, 2)),
+    "Predictor.__init__": lambda: (space(), trials(6)),
+    "Predictor.two_valued": lambda: (_predictor(),),
+    "Predictor.predict": lambda: (_predictor(), _numbers(3, 2), 2.0),
+    "Predictor.medians": lambda: (_predictor(), _numbers(3, 2)),
+    "Predictor.covariances": lambda: (_predictor(), _numbers(3, 2)),
+    "Predictor.leave_one_out": lambda: (_predictor(), 2.0),
     "Scale.of": lambda: ([0.0, 1.0], [1.0, 2.0]),
     "Trials.failures": lambda: (trials(), 1),
     "Trials.total_duration": lambda: (trials(), 1),
     "Trials.find": lambda: (trials(), trials().x()),
+    "Trials.distinct": lambda: (trials(), trials().x()),
+    "Trials.make_room": lambda: (trials(), trials().x()),
     "Trials.extend": lambda: (
         *(trials(), _numbers(4, 2), _numbers(4, 3), _numbers(4)),
         *(_numbers(4) < 0.5, _numbers(4) > 0.5, np.arange(5, 9), np.ones(4, int), True),
     ),
+    "Misfit.__init__": lambda: ([(0, [0.5], [1.0], [2.0], 1.0)], _core.Norm.huber, 0.5),
+    "GaussNewtonSettings.__init__": lambda: (True,),
+    "linearize": lambda: (space(), calibration(), trials(6), 1),
     "MgagsSettings.__init__": lambda: (3.0, 2.0, 10, True),
-    "AutoSettings.__init__": lambda: (10, False, 0),
+    "AutoSettings.__init__": lambda: (10, False, ["CMA-ES"]),
     "TrustRegionSettings.__init__": lambda: (0.1,),
     "NelderMeadRules.__init__": lambda: (_core.Acceptance.xu, 1.0, 2.0, 0.5, 0.5),
     "NelderMeadSettings.__init__": lambda: (rules(), [0.1, 0.2], _corners()[2]),
     "RegularSimplexSettings.__init__": lambda: ([0.1, 0.2],),
     "HookeJeevesSettings.__init__": lambda: ([0.1, 0.2],),
     "SectionSettings.__init__": lambda: (5,),
-    "FrontSettings.__init__": lambda: (10, 0),
+    "FrontSettings.__init__": lambda: (10, ["gaps"]),
     "GridSettings.__init__": lambda: (mgags(),),
     "CompromiseSettings.__init__": lambda: (mgags(), preference(), True),
     "PrioritySettings.__init__": lambda: (mgags(), [(0.1, 0.1)]),
@@ -277,6 +326,7 @@ SOUND_CALLS = {
     **_selves(run, "Run.ask", "Run.abandon_all", "Run.snapshot", "Run.best", "Run.scale"),
     **_selves(run, "Run.optima", "Run.feasible", "Run.stop_reason", "Run.new_trials"),
     **_selves(run, "Run.usable_trials", "Run.restored", "Run.wrecked", "Run.spare_trial"),
+    **_selves(run, "Run.spending"),
     **_selves(trials, "Trials.take_number"),
     "at_exit": lambda: (None,),
     "Evaluator.python": lambda: (goals_and_limit, read, no_reason, 2, 3),

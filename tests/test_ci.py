@@ -14,7 +14,7 @@ from support import ROOT, posix_only
 pytestmark = posix_only
 
 TOOLS = ("python3", "pip", "uv", "ruff", "mypy", "clang-format", "lint-imports", "sphinx-build")
-SCRIPTS = ("system", "tidy", "sanitize", "installed")
+SCRIPTS = ("system", "tidy", "apart", "sanitize", "installed")
 STAND_IN = """#!/bin/sh
 call="${0##*/} $*"
 echo "$call" >>calls
@@ -31,6 +31,7 @@ CHECKS = {
     "imports": "lint-imports",
     "mypy": "mypy",
     "clang-tidy": "tidy",
+    "core-apart": "apart",
     "sanitizers": "sanitize",
     "wheel": "installed",
     "manual": "sphinx-build -W",

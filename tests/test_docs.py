@@ -19,7 +19,7 @@ README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 # Their options are those of pip, asv and the benchmarks.
-ABOUT_OTHER_TOOLS = {"install.md", "performance.md", "contributing.md", "dask.md"}
+ABOUT_OTHER_TOOLS = {"install.md", "performance.md", "contributing.md", "cluster.md"}
 
 
 def text_of(page):
@@ -62,6 +62,12 @@ def test_the_names_and_options_in_the_text_exist():
 def test_the_list_of_commands_is_whole():
     table = re.search(r"(?s)\| command \|.*?\n\n", text_of(DOCS / "command.md"))[0]
     assert set(re.findall(r"`([a-z]+) ", table)) == set(COMMANDS)
+
+
+def test_the_figures_of_the_readme_are_those_of_the_page_that_gives_their_method():
+    section = re.search(r"(?s)## How well it does.*?\n## ", text_of(README))[0]
+    figure = re.compile(r"\d+\.\d+")
+    assert set(figure.findall(section)) <= set(figure.findall(text_of(DOCS / "performance.md")))
 
 
 def test_the_readme_links_to_every_page_and_to_nothing_that_is_missing():

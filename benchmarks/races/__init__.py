@@ -3,4 +3,4 @@
 from pathlib import Path
 
 SHARED = Path(__file__).parents[3] / "shared"
-"""Beside the project. It holds the suites' data and the peers' recorded scores."""
+"""Beside the project. Only GKLS cannot do without it."""

@@ -4,11 +4,12 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from statistics import geometric_mean, mean
 
-from races import SHARED, scarce
+from races import scarce
 from races.cases import Case
-from races.suites import FRONT_BUDGET, bbob, constrained, gkls, pareto, printed
+from races.suites import FRONT_BUDGET, GKLS_DATA, bbob, constrained, gkls, pareto, printed
 
 # By module, what pip must be told.
 PACKAGES = {"cocoex": "coco-experiment", "pymoo": "pymoo", "enoppy": "--no-deps enoppy"}
@@ -28,6 +29,12 @@ class Suite:
     has_variants: bool = False
     """Whether `cases` takes a `variant`, for other cases than those on record, and a `count`."""
     is_short: bool = False
+    data: Path | None = None
+    """The outside file that it needs."""
+
+    @property
+    def lacks_data(self) -> bool:
+        return self.data is not None and not self.data.exists()
 
     @property
     def is_seeded(self) -> bool:
@@ -57,6 +64,7 @@ LONG = {
             "class",
             digits=0,
             counts_trials=True,
+            data=GKLS_DATA,
         ),
         Suite(
             "bbob",
@@ -134,8 +142,8 @@ SUITES = LONG | SHORT
 
 def cases_or_exit(suite: Suite, **arguments: int) -> list[Case]:
     """For a command, which should say what is missing before it races anything."""
-    if not SHARED.is_dir():
-        sys.exit(f"the suites' data is missing: there is no folder {SHARED}")
+    if suite.lacks_data:
+        sys.exit(f"the suite {suite.name} needs outside data: there is no {suite.data}")
     try:
         return list(suite.cases(**arguments))
     except ModuleNotFoundError as error:

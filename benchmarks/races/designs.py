@@ -3,7 +3,6 @@
 It is under the GPL, so nothing else imports it, and no extra of the project installs it.
 """
 
-import json
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -11,11 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from races import SHARED
 from races.cases import Array
 
 Designs = dict[str, tuple[str, float]]
 """By name: enoppy's module and class, and the least value known."""
+
+# The peers were scored on these. Each value is the least that SciPy's SLSQP found from random
+# starts, or for the alkylation unit a long run of Evolvent.
+ON_RECORD: Designs = {
+    "spring": ("rwco_2020.TensionCompressionSpringDesignProblem", 0.0126652328),
+    "reducer": ("rwco_2020.WeightMinimizationSpeedReducerProblem", 2994.42447),
+    "alkylation": ("rwco_2020.OptimalOperationAlkylationUnitProblem", -4529.11972),
+    "fridge": ("rwco_2020.OptimalDesignIndustrialRefrigerationSystemProblem", 0.0322130009),
+    "vessel": ("pdo_2022.PressureVesselProblem", 2892.42291),
+    "cantilever": ("pdo_2022.CantileverBeamProblem", 1.33995636),
+    "piston": ("pdo_2022.PistonLeverProblem", 1.05739389),
+    "bulkhead": ("pdo_2022.CorrugatedBulkheadProblem", 6.84295801),
+}
 
 # No constant of Evolvent was chosen on these. Whole numbers are relaxed to real ones, and each
 # value is the least that SciPy's SLSQP found from 100 random starts.
@@ -28,11 +39,6 @@ HELD_OUT: Designs = {
     "synthesis": ("rwco_2020.ProcessSynthesis02Problem", 1.98926049),
     "batch_plant": ("rwco_2020.MultiProductBatchPlantProblem", 38498.9945),
 }
-
-
-def on_record() -> Designs:
-    """Those on which the peers were scored."""
-    return json.loads((SHARED / "data" / "engineering.json").read_text())
 
 
 def _outputs(problem: Any, x: Array) -> Array:

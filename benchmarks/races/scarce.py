@@ -17,7 +17,7 @@ from numpy.random import Generator, default_rng
 from races import designs
 from races.cases import Array, BlackBox, Case, Noise
 from races.classics import CLASSICS, Function, landscape, lucky_gap
-from races.suites import Score, coco, hypervolume, pareto, reference_fronts
+from races.suites import Score, coco, pareto, share_of_front
 
 # Above the least value, as shares of a gap.
 TARGETS = np.array([0.3, 0.1, 0.03, 0.01, 0.003, 0.001])
@@ -99,7 +99,7 @@ def _rearranged(cases: Iterable[Case], variant: int, count: int) -> Iterator[Cas
 
 
 def _designs(variant: int) -> Iterator[Case]:
-    problems = designs.on_record() if variant == 1 else designs.HELD_OUT
+    problems = designs.ON_RECORD if variant == 1 else designs.HELD_OUT
     for name, (source, least) in problems.items():
         function, bounds = designs.design(source)
         limits, score = len(function(bounds.mean(axis=1))) - 1, _targets(least, abs(least))
@@ -172,11 +172,9 @@ def failing(variant: int = 1, count: int = 2) -> Iterator[Case]:
 
 def short_fronts(variant: int = 1, count: int = 1) -> Iterator[Case]:
     """The problems of the suite `pareto`, scored by the hypervolume along the way."""
-    fronts = reference_fronts()
 
     def shortened(case: Case) -> Case:
-        ideal, nadir, volume = (fronts[case.group][key] for key in ("ideal", "nadir", "volume"))
-        score = partial(_along_the_way, lambda goals: hypervolume(goals, ideal, nadir) / volume)
+        score = partial(_along_the_way, partial(share_of_front, case.group))
         return replace(case, budget=SHORT_FRONT_BUDGET, score=score)
 
     return _rearranged(map(shortened, pareto()), variant, count)

@@ -2,14 +2,16 @@
 
 import json
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from races import SHARED
 from races.catalog import Suite
 
 PUBLISHED = {"published-best": "the best in Sovrasov's comparison"}
-# The record also holds an earlier version of Evolvent, which is no peer.
-OUR_OWN = "release"
+RECORDS = Path(__file__).with_name("records.json")
+# Those of GKLS stay with its functions, since one row is published work.
+GKLS_RECORDS = SHARED / "race" / "peers.json"
 
 Scores = dict[str, float]
 """The mean in each group."""
@@ -17,8 +19,7 @@ Scores = dict[str, float]
 
 def records(suite: str) -> dict[str, Scores]:
     """By peer. A slow one has scores in some groups only."""
-    rows = json.loads((SHARED / "race" / "peers.json").read_text())[suite]
-    return {name: scores for name, scores in rows.items() if name != OUR_OWN}
+    return json.loads((GKLS_RECORDS if suite == "gkls" else RECORDS).read_text())[suite]
 
 
 @dataclass(frozen=True)

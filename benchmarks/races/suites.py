@@ -1,7 +1,7 @@
 """The five long suites: their problems, their budgets, and how a run is scored."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -14,11 +14,43 @@ from numpy.typing import ArrayLike
 from races import SHARED
 from races.cases import Array, BlackBox, Case
 
+GKLS_DATA = SHARED / "data" / "gkls.npz"
+RECORDED_FRONTS = SHARED / "data" / "fronts.json"
+
 # By dimension: the share of the box's volume that counts as beside the minimizer, and the budget.
 GKLS_CLASSES = {2: (1e-4, 10_000), 3: (1e-6, 30_000), 4: (1e-6, 100_000), 5: (1e-7, 200_000)}
 BBOB_INSTANCES = 3
 CEC_2006 = ("g1", "g4", "g6", "g7", "g8", "g9", "g10", "g12", "g16", "g18", "g19", "g24")
 FRONT_BUDGET = 500
+
+# pymoo's problems of several goals, with their options. The peers are on record for the first lot.
+FRONTS: dict[str, dict[str, int]] = {
+    "welded_beam": {},
+    "truss2d": {},
+    "carside": {},
+    "bnh": {},
+    "tnk": {},
+    "osy": {},
+    "kursawe": {},
+    "ctp2": {},
+    "zdt3": {"n_var": 5},
+    "dtlz2": {"n_var": 5, "n_obj": 3},
+    "dtlz7": {"n_var": 5, "n_obj": 3},
+}
+OTHER_FRONTS = {
+    "zdt2": {"n_var": 8},
+    "zdt6": {"n_var": 4},
+    "dtlz5": {"n_var": 6, "n_obj": 3},
+    "dtlz4": {"n_var": 6, "n_obj": 4},
+    "wfg2": {"n_var": 6, "n_obj": 2},
+    "wfg4": {"n_var": 6, "n_obj": 2},
+    "wfg9": {"n_var": 6, "n_obj": 3},
+    "ctp1": {"n_var": 4},
+    "ctp7": {"n_var": 4},
+    "mw3": {"n_var": 5},
+    "mw7": {"n_var": 5},
+    "c2dtlz2": {"n_var": 6, "n_obj": 3},
+}
 
 Score = Callable[[BlackBox], float]
 
@@ -46,7 +78,7 @@ def dented_bowl(x: Array, centres: Array, radii: Array, values: Array) -> float:
 
 
 def _gkls_shapes(group: str) -> list[tuple[Array, Array, Array]]:
-    with np.load(SHARED / "data" / "gkls.npz") as data:
+    with np.load(GKLS_DATA) as data:
         parts = [data[f"{group}-{part}"] for part in ("centres", "radii", "values")]
     return list(zip(*parts, strict=True))
 
@@ -144,21 +176,38 @@ def hypervolume(goals: Array, ideal: ArrayLike, nadir: ArrayLike) -> float:
     return float(moocore.hypervolume(shares, ref=[1.1] * goals.shape[1])) if len(goals) else 0.0
 
 
-def front_case(
-    name: str, number: int, options: Any, ideal: ArrayLike, nadir: ArrayLike, volume: float
-) -> Case:
-    """One of pymoo's problems, with the extent and the hypervolume of a reference front."""
-
-    def score(box: BlackBox) -> float:
-        return hypervolume(box.feasible(), ideal, nadir) / volume
-
-    return _pymoo_case(name, number, pymoo_problem(name, **options), FRONT_BUDGET, score)
+def _front_problem(name: str) -> Any:
+    return pymoo_problem(name, **(FRONTS | OTHER_FRONTS)[name])
 
 
-def reference_fronts() -> dict[str, dict[str, Any]]:
-    return json.loads((SHARED / "data" / "fronts.json").read_text())
+@cache
+def reference_front(name: str) -> tuple[ArrayLike, ArrayLike, float]:
+    """Its ideal point, nadir and hypervolume.
+
+    The peers' records rest on 225,000 trials of NSGA-II. Without that file a run of 30,000 takes
+    its place, so a score is then only roughly comparable with theirs.
+    """
+    if name in FRONTS and RECORDED_FRONTS.exists():
+        front = json.loads(RECORDED_FRONTS.read_text())[name]
+        return front["ideal"], front["nadir"], front["volume"]
+
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.optimize import minimize
+
+    goals = minimize(_front_problem(name), NSGA2(200), ("n_gen", 150), seed=1).F
+    ideal, nadir = goals.min(axis=0), goals.max(axis=0)
+    return ideal, nadir, hypervolume(goals, ideal, nadir)
 
 
-def pareto() -> Iterator[Case]:
-    fronts = reference_fronts()
-    return (front_case(name, number, **fronts[name]) for number, name in enumerate(fronts))
+def share_of_front(name: str, goals: Array) -> float:
+    ideal, nadir, volume = reference_front(name)
+    return hypervolume(goals, ideal, nadir) / volume
+
+
+def _front_score(box: BlackBox) -> float:
+    return share_of_front(box.case.group, box.feasible())
+
+
+def pareto(names: Iterable[str] = FRONTS) -> Iterator[Case]:
+    for number, name in enumerate(names):
+        yield _pymoo_case(name, number, _front_problem(name), FRONT_BUDGET, _front_score)

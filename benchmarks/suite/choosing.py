@@ -1,4 +1,10 @@
-"""How soon `choose` leads a simulated person to their best design. Most figures are counts."""
+"""How soon `choose` leads a simulated person to their best design. Most figures are counts.
+
+A ranking orders at most four designs. A person's hidden utility is of one of eight families, with
+random weights, and only the quadratic and the worst goal resemble a cost that the method assumes. A
+gap is a share of the utility's range over the front, and SciPy's SLSQP finds both that front and
+the person's best. The method's constants were chosen on the beam and the two fronts of four goals.
+"""
 
 import math
 import runpy

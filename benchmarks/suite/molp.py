@@ -1,4 +1,9 @@
-"""ASIMOLP: how near it comes with how many questions, and what an iteration costs."""
+"""ASIMOLP: how near it comes with how many questions, and what an iteration costs.
+
+A simulated person has a concave utility with random weights: one of four smooth ones, or one with a
+ridge, which counts only the worst goal. One who errs misreads each goal at each look, by a normal
+share of its range. The method's constants were chosen with the Netlib problems in view.
+"""
 
 import json
 import time

@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import direct
+from scipy.stats import qmc
 
 import evolvent as ev
 
@@ -64,12 +65,46 @@ SOLVERS: dict[str, Callable[[int], int]] = {
 def seconds_a_trial(solver: str, trials: int = RACE_TRIALS) -> float:
     """The best of three runs, after a short one that pays for compiling."""
     SOLVERS[solver](100)
+    return _seconds_each(partial(SOLVERS[solver], trials))
+
+
+def _seconds_each(run: Callable[[], int], repeats: int = 3) -> float:
+    """The best of several runs, over the count of trials that each returns."""
     best = math.inf
-    for _ in range(3):
+    for _ in range(repeats):
         began = perf_counter()
-        made = SOLVERS[solver](trials)
+        made = run()
         best = min(best, (perf_counter() - began) / made)
     return best
+
+
+@numba.njit
+def _bare_loop(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.array([ridges(x) for x in points])
+
+
+def sweep_over_a_bare_loop(count: int = 2**20) -> float:
+    """The loop too has to draw its Sobol points."""
+
+    def sweep() -> int:
+        study = ev.Study(ev.Model(ridges, dict.fromkeys("abcd", (0, 1))))
+        return study.sweep(sobol=count, progress=False).nfev
+
+    bare = _seconds_each(lambda: len(_bare_loop(qmc.Sobol(4).random(count))), 5)
+    return _seconds_each(sweep, 5) / bare
+
+
+def front_seconds_a_trial(trials: int) -> float:
+    """With 6 parameters, on a front that gains a design from nearly every trial."""
+
+    def arc(x: NDArray[np.float64]) -> tuple[float, float]:
+        radius = 1 + ((x[1:] - 0.5) ** 2).sum()
+        return radius * np.sin(x[0] * np.pi / 2), radius * np.cos(x[0] * np.pi / 2)
+
+    study = ev.Study(ev.Model(arc, dict.fromkeys("uvwxyz", (0, 1)), ["f", "g"]))
+    return _seconds_each(
+        lambda: study.pareto(minimize=["f", "g"], max_trials=trials, progress=False).nfev, 1
+    )
 
 
 def slowdown_at_a_million() -> float:
@@ -98,6 +133,7 @@ AUTO_SIZES = {
     "4 parameters": (4, 0, 100_000),
     "10 parameters, 10 limits": (10, 10, 3000),
     "30 parameters": (30, 0, 3000),
+    "60 parameters": (60, 0, 2500),
 }
 
 

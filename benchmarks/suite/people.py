@@ -1,6 +1,9 @@
 """Simulated people who rank curves by weights of their own, and how many rankings they need.
 
 The rankings are counts, though rounding may move one a little from machine to machine.
+
+The laws have 2 to 5 parameters, 25 to 200 points and one or two predictors. A session's criterion
+is l2 throughout, which those who judge absolute or the largest errors do not go by.
 """
 
 import warnings

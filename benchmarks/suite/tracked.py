@@ -17,6 +17,7 @@ from . import (
     people,
     restating,
     storage,
+    tailored_studies,
     weights,
 )
 
@@ -47,6 +48,21 @@ def track_time_a_trial(solver: str) -> float:
 @_figure("ratio")
 def track_slowdown_at_a_million() -> float:
     return overhead.slowdown_at_a_million()
+
+
+@_figure("ratio")
+def track_mgags_over_nlopt() -> float:
+    return overhead.seconds_a_trial("mgags-numba") / overhead.seconds_a_trial("nlopt-ags")
+
+
+@_figure("ratio")
+def track_sweep_over_a_bare_loop() -> float:
+    return overhead.sweep_over_a_bare_loop()
+
+
+@_figure("ratio")
+def track_slowdown_of_a_front() -> float:
+    return overhead.front_seconds_a_trial(10_000) / overhead.front_seconds_a_trial(1_000)
 
 
 @_figure("bytes")
@@ -101,6 +117,12 @@ def track_nist_fits_short_of_six_digits(of: str) -> float:
 @_figure("rankings", kind=people.KINDS, slips=(0.0, 0.1))
 def track_rankings_to_tailor(kind: str, slips: float) -> float:
     return median(each.rankings for each in people.outcomes(kind, 2, slips=slips))
+
+
+@_figure("runs / (N + 1)", rough=(False, True))
+def track_runs_of_a_tailored_study(rough: bool) -> float:
+    efforts = tailored_studies.efforts("decay", 2, started=False, rough=rough)
+    return median(each.runs for each in efforts)
 
 
 @_figure("seconds", points=people.POINTS, criterion=people.CRITERIA)

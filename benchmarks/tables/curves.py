@@ -2,7 +2,7 @@
 
 from statistics import mean, median
 
-from suite import criteria, nist, people, weights
+from suite import criteria, nist, people, tailored_studies, weights
 from tables import Table
 
 PEOPLE_A_MODEL = 4
@@ -62,6 +62,21 @@ def tailoring() -> Table:
     yield row("all", everyone)
 
 
+def simulators() -> Table:
+    yield "model as a study", "start", "median rankings (most)", "median runs / (N + 1) (most)"
+    cases = [("decay", True, False, 10), ("decay", False, False, 10), ("decay", False, True, 4)]
+    cases += [(law, False, False, 4) for law in tailored_studies.OTHER_LAWS]
+    for law, started, rough, count in cases:
+        efforts = list(tailored_studies.efforts(law, count, started=started, rough=rough))
+        rankings, runs = [each.rankings for each in efforts], [each.runs for each in efforts]
+        yield (
+            law + ", rough" * rough,
+            "given" if started else "none",
+            f"{median(rankings):g} ({max(rankings)})",
+            f"{median(runs):.1f} ({max(runs):.1f})",
+        )
+
+
 def proposals() -> Table:
     yield "points", *people.CRITERIA
     for points in people.POINTS:
@@ -75,4 +90,4 @@ def _until_content(outcomes: list[people.Outcome]) -> str:
     return f"{middle} ({mean(count <= 20 for count in needed):.0%})"
 
 
-PARTS = certified, unstarted, batches, learning, tailoring, proposals
+PARTS = certified, unstarted, batches, learning, tailoring, simulators, proposals

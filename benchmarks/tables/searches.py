@@ -19,6 +19,17 @@ def speed() -> Table:
         yield solver, f"{seconds * 1e6:.2f} µs", *ratios
 
 
+def sweeps() -> Table:
+    yield "a million Sobol points of a numba model", "time over that of a bare loop"
+    yield "`sweep`", f"{overhead.sweep_over_a_bare_loop():.1f}"
+
+
+def fronts() -> Table:
+    yield "trials for a front", "time a trial"
+    for trials in (1_000, 10_000):
+        yield f"{trials:,}", f"{overhead.front_seconds_a_trial(trials) * 1e3:.2f} ms"
+
+
 def start() -> Table:
     yield "a new process", "time"
     for name, seconds in starting.seconds_to_start().items():
@@ -87,4 +98,4 @@ def _typical(needed: list[float]) -> str:
     return f"{count} ({sum(map(math.isfinite, needed))} of {len(needed)})"
 
 
-PARTS = speed, start, scale, auto, limits, file, reuse, restate
+PARTS = speed, sweeps, fronts, start, scale, auto, limits, file, reuse, restate

@@ -105,9 +105,13 @@ struct SizedConstraint {
 Problem stored_problem(const Space& space, const Statement& statement,
                        const std::shared_ptr<Store>& trials);
 
+/// Of a mapping from keys to pairs of arrays. It takes the GIL, and must be destroyed with it.
+CurveSource curve_source(py::object curves);
+
 void bind_curve(py::module_& module);
 void bind_criteria(py::module_& module);
 void bind_formula(py::module_& module);
+void bind_series(py::module_& module);
 void bind_constraints(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_trials(py::module_& module);
@@ -115,6 +119,7 @@ void bind_ordering(py::module_& module);
 void bind_surrogates(py::module_& module);
 void bind_methods(py::module_& module);
 void bind_local(py::module_& module);
+void bind_calibration(py::module_& module);
 void bind_simplex(py::module_& module);
 void bind_fronts(py::module_& module);
 void bind_run(py::module_& module);

@@ -73,8 +73,7 @@ void bind_fronts(py::module_& module) {
         .def_readonly("range", &Scale::range);
 
     py::classh<FrontSettings, MethodSettings>(module, "FrontSettings")
-        .def(py::init<int, unsigned>(), "density"_a, "left_out"_a = 0)
-        .def_readonly_static("proposers", &FrontSettings::proposers);
+        .def(py::init<int, std::vector<std::string>>(), "density"_a, "left_out"_a = py::tuple());
 
     py::classh<GridSettings, MethodSettings>(module, "GridSettings")
         .def(py::init<MgagsSettings>(), "mgags"_a);

@@ -18,8 +18,8 @@ void bind_methods(py::module_& module) {
         .def(py::init<double>(), "radius"_a);
 
     py::classh<AutoSettings, MethodSettings>(module, "AutoSettings")
-        .def(py::init<int, bool, unsigned>(), "density"_a, "every_root"_a, "left_out"_a = 0)
-        .def_readonly_static("proposers", &AutoSettings::proposers);
+        .def(py::init<int, bool, std::vector<std::string>>(), "density"_a, "every_root"_a,
+             "left_out"_a = py::tuple());
 }
 
 }  // namespace evolvent::bindings

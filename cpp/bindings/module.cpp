@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
     bind_curve(module);
     bind_criteria(module);
     bind_formula(module);
+    bind_series(module);
     bind_constraints(module);
     bind_problem(module);
     bind_trials(module);
@@ -15,6 +16,7 @@ PYBIND11_MODULE(_core, module) {
     bind_surrogates(module);
     bind_methods(module);
     bind_local(module);
+    bind_calibration(module);
     bind_simplex(module);
     bind_fronts(module);
     bind_run(module);

@@ -72,13 +72,18 @@ std::vector<Goal> as_goals(const std::vector<Signed>& signs) {
 Statement make_statement(std::size_t output_count, const std::vector<Signed>& signs,
                          const std::vector<std::tuple<std::size_t, double, double>>& sides,
                          std::vector<std::size_t> further, std::vector<Formula> formulas,
-                         const std::vector<std::pair<Signed, std::vector<Signed>>>& splits) {
+                         const std::vector<std::pair<Signed, std::vector<Signed>>>& splits,
+                         const std::vector<std::shared_ptr<Readout>>& readouts) {
     std::vector<Limit> limits;
     limits.reserve(sides.size());
     for (const auto& [output, side, bound] : sides) limits.push_back({output, side, bound});
     std::shared_ptr<Derivation> derivation;
-    if (!formulas.empty()) {
+    if (!formulas.empty() || !readouts.empty()) {
         derivation = std::make_shared<Derivation>();
+        for (const auto& readout : readouts) {
+            require(readout != nullptr, "a readout cannot be None");
+            derivation->readouts.push_back(readout);
+        }
         derivation->formulas = std::move(formulas);
         for (const auto& [whole, pieces] : splits) {
             derivation->splits.push_back({{whole.first, whole.second}, as_goals(pieces)});
@@ -87,13 +92,12 @@ Statement make_statement(std::size_t output_count, const std::vector<Signed>& si
     return {output_count, as_goals(signs), std::move(limits), std::move(further), derivation};
 }
 
-/// The store itself if it has the statement's formulas among its outputs already, or there are
-/// none.
+/// The store itself if it has just the statement's columns.
 std::shared_ptr<Store> mirrored(const Statement& statement, const std::shared_ptr<Store>& trials) {
     trials->require_idle();
-    if (statement.formulas().empty() || statement.output_count() == trials->output_count())
-        return trials;
-    return std::make_shared<Store>(Trials(*trials, statement.formulas()));
+    if (!statement.needs_mirror(*trials)) return trials;
+    const Store::Share share(*trials);  // the fetch of a curve may let another thread in
+    return std::make_shared<Store>(Trials(*trials, statement.readouts(), statement.formulas()));
 }
 
 auto score_batch(const Statement& statement, const Array<double>& outputs) {
@@ -186,6 +190,7 @@ void bind_problem(py::module_& module) {
         .def_property_readonly("dimension", getter(&Space::dimension))
         .def_property_readonly("size", getter(&Space::size))
         .def("contains", &contains_batch, "x"_a)
+        .def("resolves", &Space::resolves, "distance"_a)
         .def(
             "round",
             [](const Space& space, const Array<double>& x) {
@@ -211,7 +216,8 @@ void bind_problem(py::module_& module) {
 
     py::class_<Statement>(module, "Statement")
         .def(py::init(&make_statement), "output_count"_a, "goals"_a, "limits"_a,
-             "further"_a = py::tuple(), "formulas"_a = py::tuple(), "splits"_a = py::tuple())
+             "further"_a = py::tuple(), "formulas"_a = py::tuple(), "splits"_a = py::tuple(),
+             "readouts"_a = py::tuple())
         .def_property_readonly("feasible_index", getter(&Statement::feasible_index))
         .def(
             "goal",

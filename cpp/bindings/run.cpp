@@ -87,6 +87,7 @@ void bind_run(py::module_& module) {
         .def_property_readonly("best", &best)
         .def_property_readonly("scale", [](Run& run) { return idle(run).scale(); })
         .def_property_readonly("optima", [](Run& run) { return idle(run).optima(); })
+        .def_property_readonly("spending", [](Run& run) { return idle(run).spending(); })
         .def_property_readonly("feasible",
                                [](Run& run) { return idle(run).incumbent().feasible(); })
         .def_property_readonly("stop_reason", [](Run& run) { return idle(run).stop_reason(); })

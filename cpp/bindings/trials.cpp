@@ -9,9 +9,18 @@
 #include <vector>
 
 #include "bindings/bindings.hpp"
+#include "evolvent/support/distinct.hpp"
 
 namespace evolvent::bindings {
 namespace {
+
+std::shared_ptr<Store> make_store(std::size_t parameters, std::size_t outputs,
+                                  std::uint32_t revision, bool noisy, std::size_t series,
+                                  const py::object& curves) {
+    SeriesColumns columns{series, nullptr};
+    if (series > 0) columns.source = std::make_shared<CurveSource>(curve_source(curves));
+    return std::make_shared<Store>(parameters, outputs, revision, noisy, std::move(columns));
+}
 
 TrialId count_between(const Store& trials, TrialId first, std::optional<TrialId> last) {
     trials.require_idle();
@@ -68,11 +77,34 @@ Array<std::int64_t> find(const Store& trials, const Array<double>& x) {
     const auto points = as_rows(x, trials.parameter_count(), "x");
     Array<std::int64_t> places(static_cast<py::ssize_t>(points.count));
     const std::span found(places.mutable_data(), points.count);
+    TrialId next = 0;
     for (std::size_t i = 0; i < points.count; ++i) {
-        const TrialId trial = settled_at(trials, points[i]);
+        // The points of a sweep are mostly stored in their own order, and then need no index.
+        const bool follows = trials.uniform() && next < trials.size() &&
+                             std::ranges::equal(trials.x(next), points[i]);
+        if (!follows && i + HashIndex::lead < points.count) {
+            trials.prefetch(points[i + HashIndex::lead]);
+        }
+        const TrialId trial = follows ? next : settled_at(trials, points[i]);
         found[i] = trial == no_trial ? -1 : std::int64_t{trial};
+        if (trial != no_trial) next = trial + 1;
     }
     return places;
+}
+
+/// For each row, whether it repeats no earlier one.
+Array<bool> distinct(const Store& trials, const Array<double>& x) {
+    trials.require_idle();
+    const auto points = as_rows(x, trials.parameter_count(), "x");
+    Array<bool> marks(static_cast<py::ssize_t>(points.count));
+    mark_distinct({points.data, static_cast<std::size_t>(x.size())}, trials.parameter_count(),
+                  {marks.mutable_data(), points.count});
+    return marks;
+}
+
+void make_room(Store& trials, const Array<double>& x) {
+    trials.require_idle();
+    trials.reserve(as_rows(x, trials.parameter_count(), "x").count);
 }
 
 template <class T>
@@ -84,11 +116,12 @@ std::span<const T> column_of(const Column<T>& column, std::size_t rows, const st
 }
 
 /// Returns each row's place. Unless `repeats`, that is -1 for a row that `find` finds already.
-/// Without `failed`, a missing output makes a failed trial.
+/// Without `failed`, a missing output makes a failed trial. `unseen` is a promise that no design
+/// is stored or comes twice, which spares the lookups.
 Array<std::int64_t> extend(Store& trials, const Array<double>& x, const Array<double>& outputs,
                            const Column<double>& durations, const Column<bool>& failed,
                            const Column<bool>& stale, const Column<TrialNumber>& numbers,
-                           const Column<std::uint32_t>& revisions, bool repeats) {
+                           const Column<std::uint32_t>& revisions, bool repeats, bool unseen) {
     trials.require_idle();
     const auto points = as_rows(x, trials.parameter_count(), "x");
     const auto values = as_rows(outputs, trials.output_count(), "outputs");
@@ -105,13 +138,17 @@ Array<std::int64_t> extend(Store& trials, const Array<double>& x, const Array<do
     const std::span added(places.mutable_data(), points.count);
     for (std::size_t i = 0; i < points.count; ++i) {
         added[i] = -1;
-        if (!repeats && settled_at(trials, points[i]) != no_trial) continue;
+        if (!unseen && i + HashIndex::lead < points.count)
+            trials.prefetch(points[i + HashIndex::lead]);
+        const bool stored = !unseen && trials.find(points[i]) != no_trial;
+        if (stored && !repeats && settled_at(trials, points[i]) != no_trial) continue;
         added[i] = trials.add(points[i], values[i],
                               {.duration = durations ? seconds[i] : unknown,
                                .number = numbers ? names[i] : no_number,
                                .revision = revisions ? makers[i] : trials.present_revision(),
                                .failed = failed ? failures[i] : !all_finite(values[i]),
-                               .stale = stale && outdated[i]});
+                               .stale = stale && outdated[i]},
+                              stored);
     }
     return places;
 }
@@ -147,8 +184,8 @@ void bind_trials(py::module_& module) {
     range("failed", &copy_column<bool, &Trials::failed>);
     range("stale", &copy_column<bool, &Trials::stale>);
     store
-        .def(py::init<std::size_t, std::size_t, std::uint32_t, bool>(), "parameters"_a, "outputs"_a,
-             "revision"_a = 0, "noisy"_a = false)
+        .def(py::init(&make_store), "parameters"_a, "outputs"_a, "revision"_a = 0,
+             "noisy"_a = false, "series"_a = 0, "curves"_a = py::none())
         .def("__len__",
              [](const Store& trials) {
                  trials.require_idle();
@@ -163,9 +200,11 @@ void bind_trials(py::module_& module) {
         .def("failures", &count_failures, "first"_a)
         .def("total_duration", &total_duration, "first"_a)
         .def("find", &find, "x"_a)
+        .def("distinct", &distinct, "x"_a)
+        .def("make_room", &make_room, "x"_a)
         .def("extend", &extend, "x"_a, "outputs"_a, "durations"_a = py::none(),
              "failed"_a = py::none(), "stale"_a = py::none(), "numbers"_a = py::none(),
-             "revisions"_a = py::none(), "repeats"_a = false)
+             "revisions"_a = py::none(), "repeats"_a = false, "unseen"_a = false)
         .def("pending", &list_pending)
         .def("put_pending", &put_pending, "number"_a, "x"_a, "by_hand"_a)
         .def("take_number",

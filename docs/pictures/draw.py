@@ -10,6 +10,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import evolvent as ev
 from evolvent.cli.problem.file import read_problem
@@ -32,8 +33,26 @@ def shrink(picture: io.BytesIO | str, name: str) -> None:
     Image.open(picture).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(HERE / name)
 
 
+def photograph(report: Path, name: str) -> None:
+    """The top of a report beside its explorer."""
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 960, "height": 900})
+        page.goto(report.resolve().as_uri())
+        page.wait_for_selector("main[data-drawn]")
+        top = page.screenshot()
+        page.evaluate("document.getElementById('explorer').scrollIntoView()")
+        shots = [Image.open(io.BytesIO(each)) for each in (top, page.screenshot())]
+    both = Image.new("RGB", (2 * shots[0].width, shots[0].height))
+    for place, shot in enumerate(shots):
+        both.paste(shot, (place * shot.width, 0))
+    picture = io.BytesIO()
+    both.save(picture, "png")
+    shrink(picture, name)
+
+
 def bracket() -> None:
-    """It needs gmsh and ccx, and takes a few minutes."""
+    """It needs gmsh, ccx and chromium, and takes a few minutes."""
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for path in filter(Path.is_file, EXAMPLES.glob("bracket*")):
             shutil.copy(path, folder)
@@ -43,6 +62,8 @@ def bracket() -> None:
         print(best)
         kept = Path(study.trials.folders[(study.trials.x == best.x).all(axis=1).argmax()])
         save(runpy.run_path("bracket_picture.py")["stress_figure"](kept).axes[0], "bracket.png")
+        study.report("bracket.html")
+        photograph(Path("bracket.html"), "report.png")
 
 
 def main() -> None:
@@ -50,7 +71,6 @@ def main() -> None:
     symop.solve("f", subject_to=["g1 <= 0", "g2 <= 0"], max_trials=100)
     save(ev.plot_levels(symop), "symop.png")
     save(ev.plot_progress(symop), "symop_progress.png")
-    save(ev.plot_segment(symop), "symop_segment.png")
 
     problem = read_problem(EXAMPLES / "welded_beam.toml")
     limits = [limit.text for limit in problem.statement.limits if limit.output != "material_cost"]

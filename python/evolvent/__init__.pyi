@@ -16,12 +16,17 @@ from .execution.method import Method as Method
 from .execution.sweeping import Sweep as Sweep
 from .fitting.fit import Fit as Fit
 from .fitting.fit import fit as fit
+from .insight.prediction import Prediction as Prediction
+from .insight.sensitivity import MainEffect as MainEffect
+from .insight.sensitivity import Sensitivity as Sensitivity
+from .insight.tolerances.reliability import Reliability as Reliability
 from .model.errors import ModelFailure as ModelFailure
 from .model.model import Model as Model
 from .model.parameters import Choice as Choice
 from .model.parameters import Fidelity as Fidelity
 from .model.parameters import Integer as Integer
 from .model.parameters import Real as Real
+from .model.series import Series as Series
 from .program.command import Command as Command
 from .ranking.conflict import InconsistentRanking as InconsistentRanking
 from .ranking.learner import WeightLearner as WeightLearner
@@ -47,9 +52,14 @@ from .tailor.records import Tailored as Tailored
 from .tailor.session import Tailor as Tailor
 from .views.plots.front import plot_front as plot_front
 from .views.plots.levels import plot_levels as plot_levels
+from .views.plots.levels import plot_sections as plot_sections
 from .views.plots.path import plot_path as plot_path
+from .views.plots.predictions import plot_predictions as plot_predictions
 from .views.plots.progress import plot_progress as plot_progress
 from .views.plots.segment import plot_segment as plot_segment
+from .views.plots.sensitivity import plot_effects as plot_effects
+from .views.plots.sensitivity import plot_sensitivity as plot_sensitivity
+from .views.plots.series import plot_series as plot_series
 from .views.plots.trials import plot_trials as plot_trials
 from .views.window.curves.tailoring import tailor_window as tailor_window
 

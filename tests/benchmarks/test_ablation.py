@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 import ablation
-from evolvent import _core
 from races import SHARED
 from races.catalog import SUITES
 from races.running import score
@@ -18,16 +17,16 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 def test_an_empty_mask_is_the_default_method_and_a_bit_changes_the_search():
     case = replace(next(classic()), budget=15, score=lambda box: box.outputs)
     default = score(evolvent(), case)
-    assert score(evolvent(ablation.Ablated(left_out=0)), case) == default
-    assert score(evolvent(ablation.Ablated(left_out=1)), case) != default
+    assert score(evolvent(ablation.Ablated(left_out=())), case) == default
+    assert score(evolvent(ablation.Ablated(left_out=("opening",))), case) != default
 
 
-@needs_shared
 def test_it_prints_a_row_for_each_proposer(capsys):
     ablation.main(["classic", "--groups", "branin", "--count", "1", "--processes", "1"])
     lines = capsys.readouterr().out.splitlines()
     table = dict(line[2:-2].split(" | ") for line in lines if line.startswith("|"))
-    rows = ["whole", *(f"without {name}" for name in _core.AutoSettings.proposers)]
+    rows = ["whole", *(f"without {name}" for name in ablation.proposers(1))]
+    assert {"without opening", "without CMA-ES"} < set(rows)
     assert list(table) == ["method", "---", *rows, "cases"]
     assert len({table[row] for row in rows}) > 1
 

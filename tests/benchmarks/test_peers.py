@@ -1,5 +1,8 @@
 """The command that races Evolvent and its peers."""
 
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +17,9 @@ from races.running import race
 from races.solvers import PEERS
 from races.standings import PUBLISHED, Entry, Standings, records
 from races.suites import gkls
+from support import ROOT
 
-pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 
 SMALL = ["gkls", "--groups", "2-simple", "--count", "3", "--processes", "1"]
 
@@ -25,6 +29,7 @@ def rows(text):
     return {first: rest for first, *rest in cells}
 
 
+@needs_shared
 def test_it_prints_the_tables_and_draws_the_chart(capsys, tmp_path):
     chart = tmp_path / "peers.png"
     peers.main([*SMALL, "--rerun", "scipy-direct", "--mirrored", "--chart", str(chart)])
@@ -58,6 +63,7 @@ def test_held_out_problems_get_rows_of_their_own():
     assert table["mean"] == ["0.50", "0.50", "0.10, peer"]
 
 
+@needs_shared
 def test_a_missing_peer_is_named_and_its_record_stands(capsys, monkeypatch):
     monkeypatch.setitem(PEERS, "nlopt-ags", replace(PEERS["nlopt-ags"], module="absent_peer"))
     peers.main([*SMALL, "--rerun", "nlopt-ags"])
@@ -74,11 +80,34 @@ def test_only_a_whole_race_replaces_the_chart_of_the_docs():
         assert peers.read_arguments(part).chart is None
 
 
+@needs_shared
 def test_a_rerun_gives_the_recorded_score():
     cases = [case for case in gkls() if case.group == "2-simple"]
     trials = race(PEERS["scipy-direct"], cases)["2-simple"]
     assert np.mean(trials) == pytest.approx(records("gkls")["scipy-direct"]["2-simple"])
 
 
+@needs_shared
 def test_every_peer_on_record_can_be_rerun():
     assert {name for suite in SUITES for name in records(suite)} == {*PEERS, *PUBLISHED}
+
+
+WITHOUT_SHARED = """
+import peers
+from races.catalog import SUITES
+from races.standings import records
+
+names = peers.read_arguments([]).suites
+assert set(SUITES) - set(names) == {"gkls"}
+assert all(map(records, names))
+peers.main("short-fronts --groups bnh --recorded --processes 1".split())
+"""
+
+
+def test_a_plain_clone_races_all_but_gkls(tmp_path):
+    pytest.importorskip("pymoo", reason="needs the extra `dev`")
+    folder = shutil.copytree(ROOT / "benchmarks", tmp_path / "clone" / "benchmarks")
+    command = [sys.executable, "-c", WITHOUT_SHARED]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    assert "gkls is left out" in done.stderr
+    assert float(rows(done.stdout)["bnh"][0]) == pytest.approx(0.98, abs=0.03)

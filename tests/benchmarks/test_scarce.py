@@ -8,15 +8,13 @@ import pytest
 from numpy.random import default_rng
 from scipy.optimize import minimize
 
-from races import SHARED, designs, scarce
+from races import designs, scarce
 from races.cases import BlackBox, chosen
 from races.catalog import SUITES, cases_or_exit
 from races.classics import CLASSICS, landscape
 from races.running import race, score
 from races.solvers import IN_ROUNDS, PEERS, evolvent
 from races.standings import records
-
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 
 
 @pytest.mark.parametrize("name", CLASSICS)
@@ -27,7 +25,6 @@ def test_a_moved_function_is_least_at_its_minimizer(name):
     assert polished.fun == pytest.approx(moved.least, abs=1e-6)
 
 
-@needs_shared
 def test_a_rerun_gives_the_recorded_score():
     scores = race(PEERS["scipy-direct"], chosen(scarce.failing(), ["branin", "levy"]))
     for group, found in scores.items():
@@ -92,7 +89,6 @@ def test_slsqp_finds_the_least_value_of_a_held_out_design(name):
     assert found.fun * sizes[0] == pytest.approx(least, rel=1e-5)
 
 
-@needs_shared
 def test_without_enoppy_the_message_tells_how_to_install_it(monkeypatch):
     for name in ["enoppy", *(each for each in sys.modules if each.startswith("enoppy."))]:
         monkeypatch.setitem(sys.modules, name, None)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from evolvent.cli.problem.file import read_problem
+from evolvent.program.running.runners import RUNNERS
 from support import EXAMPLES, posix_only
 
 pytestmark = posix_only
@@ -123,3 +124,8 @@ def test_the_amplifier_meets_its_specification(command, tmp_path):
     assert measured["input_kohm"] >= 50 * 0.999
     assert measured["thd_percent"] <= 1.02
     assert measured["power_mw"] < 0.6 * json.loads(first.out)["fun"]
+
+
+def test_the_help_names_every_runner(command):
+    words = set(re.findall(r"\w+", command("solve", "--help").out))
+    assert words >= set(RUNNERS)

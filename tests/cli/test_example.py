@@ -43,6 +43,7 @@ def test_what_it_says_to_run_next_runs(command, monkeypatch, name):
         "tradeoff": ["--utility", "liking.py:of"],
         "molp": ["--utility", "liking.py:of"],
         "fit": [],
+        "calibrate": ["--max-trials", 3],
         "tailor": ["--no-window"],
     }
     monkeypatch.setattr(sys, "stdin", io.StringIO("1\n"))
@@ -52,7 +53,7 @@ def test_what_it_says_to_run_next_runs(command, monkeypatch, name):
         program, verb, *arguments = shlex.split(line)
         status, out, err = command(verb, *arguments, *briefly[verb])
         # Three trials need not meet the limits.
-        assert status in ((0, 1) if verb == "solve" else (0,)), err
+        assert status in ((0, 1) if verb in ("solve", "calibrate") else (0,)), err
         assert (program, bool(out)) == ("evolvent", True)
 
 

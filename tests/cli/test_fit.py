@@ -82,6 +82,39 @@ def test_columns_go_by_name(fitted, options):
     assert fitted(data, *options) == pytest.approx({"a": 2, "b": 3})
 
 
+@pytest.mark.parametrize(
+    ("options", "found", "matched"),
+    [
+        ("rate=a*time+b*temp", {"a": 2, "b": 3}, "rate time temp"),
+        ("a*time+b*temp --y RATE", {"a": 2, "b": 3}, "time temp"),
+        ("a*t+b*temp --y RATE", {"a": 2, "b": 3}, "temp"),
+        ("a*t+b*temp --t TIME --y RATE", {"a": 2, "b": 3}, "temp"),
+        ("RATE=rate*TIME+b*Temp", {"rate": 2, "b": 3}, ""),
+        ("RATE=2*TIME+k*Temp", {"k": 3}, ""),
+        ("RATE=time*TIME+3*Temp", {"time": 2}, ""),
+        ("RATE=2*TIME+load*Temp --start load=1", {"load": 3}, ""),
+        ("RATE=2*TIME+load*Temp --bounds load=0:9", {"load": 3}, ""),
+    ],
+)
+def test_a_formula_finds_its_columns_in_any_case(command, options, found, matched):
+    data = table(TIME=T, Temp=np.cos(T), RATE=2 * T + 3 * np.cos(T), K=T**2, Load=T**3)
+    status, out, err = command("fit", data, "--json", "-m", *options.split())
+    assert (status, json.loads(out)["parameters"]) == (0, pytest.approx(found))
+    assert [line.split("'")[2] for line in err.splitlines()] == matched.split()
+
+
+@pytest.mark.parametrize("formula", ["rate*t", "rate*time"])
+def test_the_measured_column_is_never_on_the_right_side(command, formula):
+    out = command("fit", table(Time=T, Rate=2 * T), "--json", "-m", formula).out
+    assert json.loads(out)["parameters"] == pytest.approx({"rate": 2})
+
+
+def test_a_value_is_printed_down_to_its_error(command, fitted):
+    line = table(t=T, y=1.7e9 + 0.25 + T + np.sin(T) / 100), "-m", "a+t"
+    value, error = command("fit", *line).out.split("a = ")[1].split("\n")[0].split("+/-")
+    assert float(value) == pytest.approx(fitted(*line)["a"], abs=float(error) / 10)
+
+
 def test_a_missing_row_gets_one_warning_and_is_not_exported(command, tmp_path):
     (tmp_path / "data.csv").write_text("t;y\n0;1,5\n1;n/a\n2;5,5\n3;7,5\n")
     status, _, err = command("fit", "data.csv", "-m", "a + b*t", "--export", "out.csv")

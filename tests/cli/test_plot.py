@@ -50,13 +50,13 @@ def test_level_curves_load_the_model_and_leave_the_study_as_it_was(command, solv
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
-        ("problem.study --kind levels", "give the problem file"),
+        ("problem.study --kind levels --no-predict", "give the problem file"),
         ("problem.study --kind pie", "use one of: progress, front"),
         ("problem.study a.txt", "end it in one of"),
         ("problem.study --x y3", "unknown parameter 'y3'"),
         ("problem.study --kind segment --y y1", "takes no y"),
         ("problem.study --study problem.study", "leave out --study"),
-        ("problem.toml --kind levels --max-time 1e-9", "would take about"),
+        ("problem.toml --kind levels --no-predict --max-time 1e-9", "would take about"),
         ("problem.toml --kind levels --study missing.study", "missing.study"),
     ],
 )

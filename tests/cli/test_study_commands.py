@@ -187,6 +187,33 @@ def test_the_table_from_ask_is_filled_in_and_told(command, tmp_path):
         assert words in out
 
 
+def test_a_result_is_stored_at_the_design_that_was_run(command, tmp_path):
+    first, second, *_ = rows(command("ask", "bench.toml", "-n", 5).out)
+    h, wood = float(first["h"]), first["wood"]
+    (tmp_path / "back.csv").write_text(
+        "trial,h,wood,mass,sag,status\n"
+        f"1,{h:.3f},{wood},1,1,done\n"
+        "2,0.777,,2,2,\n"
+        f"3,{h},{wood},3,3,\n"
+        "4,,,4,4,running\n"
+        "5,,,,,crashed\n"
+    )
+    assert command("tell", "bench.toml", "--table", "back.csv").out.splitlines() == [
+        "Stored at the table's design, not the one asked for: trials 2, 3.",
+        "Recorded 4 answers; 1 pending.",
+    ]
+    again = command("tell", "bench.toml", "--table", "back.csv")
+    assert again.out == "Recorded 0 answers, 4 known already; 1 pending.\n"
+    assert "outputs" not in again.err
+    stored = rows(command("export", "bench.toml").out)
+    assert [(float(row["h"]), row["wood"]) for row in stored[:3]] == [
+        (h, wood),
+        (0.777, second["wood"]),
+        (h, wood),
+    ]
+    assert (stored[3]["trial"], stored[3]["state"]) == ("5", "failed")
+
+
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [

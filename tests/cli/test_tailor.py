@@ -9,6 +9,7 @@ import pytest
 import evolvent as ev
 from support import posix_only
 from tailor_command import CONFLICTING, DECAY_MODEL, THESIS_STARTS, conflicting_data, decay_data
+from tailored_study import write_problem
 from tailoring import decay
 from terminal import CTRL_C, at_a_terminal
 
@@ -153,3 +154,39 @@ class TestTyped:
         assert typing([], data, "-m", "a+b*t").status == 0
         rows = np.genfromtxt(table, delimiter=",", skip_header=1)
         assert np.isnan(rows[:, 3]).tolist() == [False, True, False, False]
+
+
+@pytest.mark.usefixtures("no_pictures")
+def test_a_problem_file_is_tailored_within_a_budget_and_resumed(typing, tmp_path):
+    problem, table = write_problem(tmp_path), tmp_path / "fit.csv"
+    arguments = problem, "--start=a=0.5,b=3", "--export", table
+    status, out, _ = typing(["1", "quit"], *arguments, "--max-trials", 3)
+    assert status == 0
+    assert "B   PREDICTED: a =" in out
+    assert "It is predicted: the simulator has not run it." in out
+    assert "predicted level" in table.read_text()
+
+    _, out, _ = typing(["unrank B", "1", "quit"], *arguments)
+    assert "which holds 3 trials" in out
+    assert "The best curve after 2 rankings. It is trial" in out
+    a, b = (float(line.split("=")[1]) for line in out.splitlines()[-3:-1])
+    t, _, _, fitted, _ = np.loadtxt(table, delimiter=",", skiprows=1).T
+    assert fitted == pytest.approx(a + b * t, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["ramp.toml", "--model", "a*t"], "--model is for a table"),
+        (["ramp.toml", "--series", "height"], "unknown measured series 'height'"),
+        (["ramp.toml", "--start", "c=1"], "unknown parameter 'c'"),
+        (["ramp.toml", "--session", "bend.csv"], "would overwrite the data"),
+        (["bend.csv"], "give --model for a table"),
+        (["bend.csv", "--model", "a*t", "--workers", 2], "--workers goes only with a problem file"),
+    ],
+)
+def test_what_does_not_suit_the_file_is_refused(typing, tmp_path, monkeypatch, arguments, words):
+    monkeypatch.chdir(write_problem(tmp_path).parent)
+    status, _, err = typing([], *arguments)
+    assert status != 0
+    assert words in err

@@ -24,7 +24,7 @@ def predicted(x, y, at, axes=None):
     store = _core.Trials(x.shape[1], 1)
     store.extend(x, np.reshape(y, (-1, 1)))
     space = _core.Space(axes or [_core.Axis.linear(0, 1)] * x.shape[1])
-    return Prediction(*_core.predicted(space, store, 0, at).T)
+    return Prediction(*_core.Predictor(space, store).predict(at, 1).T)
 
 
 def hills(x):
@@ -163,7 +163,7 @@ def test_units_do_not_matter(factor):
     assert np.array(predicted(x, y * factor, PROBES)) / factor == pytest.approx(plain, abs=1e-3)
 
 
-@pytest.mark.parametrize("count", [201, 5000])
+@pytest.mark.parametrize("count", [385, 5000])
 def test_of_many_trials_it_keeps_some_from_all_over_the_box(count):
     x = spread(count, 2, 0)
     x = x[np.argsort(x[:, 0])]  # so that neither the first nor the latest would do
@@ -175,9 +175,15 @@ def test_with_nothing_to_learn_from_it_predicts_nothing(y):
     assert np.isnan(predicted(PROBES[: len(y)], y, PROBES[-2:])).all()
 
 
-def test_a_design_outside_the_box_is_refused():
-    with pytest.raises(ValueError, match="out of bounds"):
-        predicted(PROBES[:9], hills(PROBES[:9]), np.array([[0.5, 1.5]]))
+def test_in_bulk_it_gives_the_variances_of_its_own_covariance_matrix():
+    """The first come from the tiles, and the second from the kernel that a search uses."""
+    x, y = noisy_hills(0.05, 0)
+    store = _core.Trials(2, 1)
+    store.extend(x[:-1], y[:-1, None])
+    predictor = _core.Predictor(_core.Space([_core.Axis.linear(0, 1)] * 2), store)
+    _, low, high, _ = predictor.predict(PROBES, 1e-3).T
+    deviations = np.sqrt(predictor.covariances(PROBES).diagonal())
+    assert (high - low) / 2e-3 == pytest.approx(deviations, rel=1e-5)
 
 
 readings = st.lists(st.integers(-1000, 1000), min_size=5, max_size=25, unique=True)

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import evolvent as ev
-from evolvent.program.running import scheduler
+from evolvent.program.running import batch
 from evolvent.program.running.detached import Detached, supervisor_of
 from evolvent.program.running.plan import JobFiles
 from evolvent.program.running.resources import Resources, read_resources
@@ -147,7 +147,7 @@ def test_a_job_that_the_scheduler_ends_runs_again_and_only_then_fails(sim):
 
 @pytest.mark.usefixtures("slurm")
 def test_a_job_that_is_cancelled_in_the_queue_is_noticed(sim, monkeypatch):
-    monkeypatch.setattr(scheduler, "POLL", 0.2)
+    monkeypatch.setattr(batch, "POLL", 0.2)
     files, runners = (
         JobFiles(sim.here / "p.trials" / "trial-0001"),
         Runners(Resources(options={"begin": "now+1hour"})),
@@ -161,7 +161,7 @@ def test_a_job_that_is_cancelled_in_the_queue_is_noticed(sim, monkeypatch):
 
 @pytest.mark.usefixtures("slurm")
 def test_a_scheduler_that_does_not_answer_loses_no_job(sim, monkeypatch):
-    monkeypatch.setattr(scheduler, "POLL", 0.05)
+    monkeypatch.setattr(batch, "POLL", 0.05)
     Path("squeue").write_text(f"#!/bin/sh\necho asked x >> '{sim.here}/log'; exit 1\n")
     Path("squeue").chmod(0o755)
     monkeypatch.setenv("PATH", f"{sim.here}:{os.environ['PATH']}")
@@ -210,8 +210,8 @@ def test_a_refusal_comes_in_the_schedulers_words_and_fails_no_design(sim):
 @pytest.mark.usefixtures("slurm")
 def test_a_node_without_our_python_stops_the_run(sim, monkeypatch):
     monkeypatch.setattr(sys, "executable", "/elsewhere/python")
-    monkeypatch.setattr(scheduler, "POLL", 0.2)
-    monkeypatch.setattr(scheduler, "LATE", 0)
+    monkeypatch.setattr(batch, "POLL", 0.2)
+    monkeypatch.setattr(batch, "LATE", 0)
     study = sim.study(runner="slurm")
     with pytest.raises(ValueError, match=r"before its program began.*/elsewhere/python"):
         study.solve(max_trials=9)

@@ -156,8 +156,9 @@ def test_a_death_among_many_fast_points_fails_only_its_own():
         ({"grid": 10**15}, "about 1e150 points"),
         ({"sobol": 10**9}, "has 1,000,000,000 points"),
         ({"latin": 0}, "latin must be a whole number"),
-        ({}, "just one of grid, sobol, latin, table, not 0"),
+        ({}, "just one of grid, sobol, latin, table, explore, not 0"),
         ({"grid": 2, "sobol": 4}, "just one of"),
+        ({"grid": {"p0": range(10**10)}}, "lists more than 10,000,000 values for 'p0'"),
         ({"grid": {"p0": 2}}, "says nothing of 'p1'"),
         ({"grid": {"q": 2}}, "unknown parameter in the grid 'q'"),
         ({"table": [[2] * 10]}, "row 0: p0 is 2, outside its bounds"),
@@ -167,3 +168,34 @@ def test_a_death_among_many_fast_points_fails_only_its_own():
 def test_a_bad_sweep_is_refused_before_it_starts(design, complaint):
     with pytest.raises(ValueError, match=complaint):
         ev.Study(ev.Model(pytest.fail, box(10))).sweep(**design)
+
+
+@pytest.mark.parametrize(("count", "width"), [(10, 7), (1000, 10), (10**12, 1), (10**12, 2)])
+def test_a_huge_grid_is_built_only_as_far_as_its_budget(count, width):
+    study = ev.Study(ev.Model(np.sum, box(width)))
+    study.sweep(grid=count, max_trials=5)
+    done = study.sweep(grid=count, max_trials=7)
+    nodes = itertools.product(range(min(count, 12)), repeat=width)
+    first = np.array(list(itertools.islice(nodes, 12))) / float(count - 1)
+    np.testing.assert_allclose(study.trials.x, first, rtol=1e-9)
+    assert (done.nfev, done.reused, done.left) == (7, 5, count**width - 12)
+    assert (len(done.x), done.stop_reason) == (12, "max_trials")
+
+
+def test_a_huge_grid_skips_what_breaks_a_constraint():
+    study = ev.Study(ev.Model(np.sum, box(7), constraints=["p2 >= 0.5"]))
+    study.sweep(grid=11, max_trials=2)
+    assert study.trials.x.tolist() == [[0, 0, 0.5, 0, 0, 0, last] for last in (0, 0.1)]
+
+
+def test_a_huge_sobol_sample_begins_as_a_small_one():
+    huge = ev.Study(ev.Model(np.sum, box(3))).sweep(sobol=10**9, max_trials=5)
+    assert_array_equal(huge.x, ev.Study(ev.Model(np.sum, box(3))).sweep(sobol=5).x)
+    assert huge.left == 10**9 - 5
+
+
+@pytest.mark.parametrize("values", [range(10**10), itertools.count()])
+def test_endless_values_of_a_limit_are_refused_at_once(values):
+    study = ev.Study(ev.Model(pytest.fail, box(2), ["f", "g"]))
+    with pytest.raises(ValueError, match="takes 1 to 200 values, not more"):
+        study.vary_limit("g <=", values, minimize="f")

@@ -8,8 +8,10 @@ from scipy import optimize
 
 import evolvent as ev
 from evolvent.fitting.criteria import CRITERIA, Criterion
+from evolvent.fitting.descent import Descent
 from evolvent.fitting.problem import CurveProblem
 from evolvent.fitting.solving import solve
+from evolvent.fitting.starts import exchanged
 from suite import nist
 from tailoring import DECAY_T, DECAY_Y, FINAL_WEIGHTS, A, decay
 
@@ -346,3 +348,16 @@ def test_an_error_of_the_model_reaches_the_caller(error, start):
 
     with pytest.raises(error):
         ev.fit(failing, T, Y, start, bounds=(0, 10))
+
+
+def test_like_terms_that_a_bound_holds_in_each_others_place_are_exchanged():
+    def waves(t, a, first, b, second):
+        return a * np.sin(first * t) + b * np.sin(second * t)
+
+    t = np.linspace(0, 9, 60)
+    problem = CurveProblem(
+        waves, t, waves(t, 3, 1, 1, 2), None, None, [(0, 4), (0.5, 3), (0, 1.5), (0.5, 3)]
+    )
+    descent = Descent(problem, Criterion("l2"), np.ones(len(t)), None)
+    assert [2.5, 1, 1.5, 2] in np.array(exchanged(descent, np.array([2.5, 2, 1.5, 1]))).tolist()
+    assert exchanged(descent, np.array([2.5, 2, 1.4, 1])) == []

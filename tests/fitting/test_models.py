@@ -71,7 +71,7 @@ def test_numba_is_called_through_its_pointer_and_its_errors_come_through(monkeyp
     problem = CurveProblem(plane, np.c_[T, T**2], T)
     with pytest.raises(LookupError, match="no such plane"):
         problem.predict([-1, 0])
-    monkeypatch.delattr("evolvent.fitting.models._call")
+    monkeypatch.setattr(problem._model, "_function", None)  # as Python would call it
     assert problem.predict([2, 3]) == pytest.approx(2 * T + 3 * T**2)
 
 

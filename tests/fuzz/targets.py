@@ -116,6 +116,10 @@ def _check_table(path, folder, columns):
     'sep=|\r\nid|t|y\r\n"#3"|1|"2\r\n"\r\nb|2|1 234,5\r\n',
     "t\ty\tGröße\n1\t2\tTräger\n".encode("cp1252"),
     "1,2\n3,4\n".encode("utf-16"),
+    "# CofR : (0 0 0)\n# t f(p v) y z\n1\t((1 2 3) (4 5 6))\t2\t(1.0,2.0)\n",
+    "Rate,100\nt,y,Start,\nsecond,Volt,-6e-3\n0,2.5,\n1,3.5\n",
+    "Record Length,4,,0,1.5,\n,,,1,2.5,\nSource,CH1,,2,3.5,\n",
+    " t y t\n-1.0E+00-0.42-104-1.0E+00\n 2.0E+00******** 2.0E+00\n",
 )
 def table(data, folder):
     path = _saved(data, folder / "table")
@@ -251,7 +255,8 @@ def json_export(data, folder):
 
 @target(
     "trial,depth,ribs,wood,load,mass,state,duration,reason\n"
-    "0,0.5,2,oak,1,2.5,finished,0.25,\n1,1,3,Pine,nan,1,failed,nan,it broke\n"
+    "0,0.5,2,oak,1,2.5,finished,0.25,\n1,1,3,Pine,nan,1,failed,nan,it broke\n",
+    "params_depth,params_ribs,wood,load,values_mass,state\n0.5,2,oak,1,2,COMPLETE\n1,3,oak,,,FAIL\n",
 )
 def table_export(data, folder):
     _check_trials(_saved(data, folder / "trials.csv"), folder)

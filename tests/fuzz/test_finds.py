@@ -368,3 +368,8 @@ def test_a_format_must_suit_both_bounds():
 def test_a_template_that_could_not_be_written_back(saved):
     with pytest.raises(ValueError, match="is not text"):
         TemplateFile.read(saved("{{x}}".encode("utf-16") + b"\xff"), X)
+
+
+def test_exported_names_that_are_numbers_stay_the_header(tmp_path):
+    (tmp_path / "again.csv").write_text("'1,'2\n\"b 1\",'5\n")
+    assert read_table(tmp_path / "again.csv", columns=["1", "2"]).texts("1") == ["b 1"]

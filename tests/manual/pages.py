@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from markdown_it import MarkdownIt
 
 FILE_NAME = re.compile(r"(?:#|//|!|\*|c) ([\w-]+\.\w+)(?::|$)", re.MULTILINE)
-NOTE = re.compile(r"<!-- test: (?:keys (?P<keys>.+)|(?P<vary>figures vary)) -->")
+NOTE = re.compile(
+    r"<!-- test: (?:keys (?P<keys>.+)|(?P<vary>figures vary)|trials (?P<trials>\d+)) -->"
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Block:
     text: str
     keys: tuple[str, ...] = ()  # to press in the window that it opens
     figures_vary: bool = False
+    trials: str | None = None  # the budget that its long searches get in a test
     output: str | None = None  # from the text block below it
 
     @property
@@ -32,7 +35,8 @@ def blocks(markdown):
             block = Block(token.map[0] + 1, token.info, token.content)
             if note:
                 keys = tuple((note["keys"] or "").split())
-                block = replace(block, keys=keys, figures_vary=bool(note["vary"]))
+                vary = bool(note["vary"])
+                block = replace(block, keys=keys, figures_vary=vary, trials=note["trials"])
             if found and _is_output(block, of=found[-1]):
                 found[-1] = replace(found[-1], output=block.text)
             else:

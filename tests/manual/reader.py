@@ -1,7 +1,6 @@
 """A simulated reader, who does what a page says in the current folder."""
 
 import io
-import re
 import shlex
 import shutil
 import subprocess
@@ -17,9 +16,10 @@ from evolvent.cli import main
 from manual import unrunnable
 from manual.output import agrees
 from manual.pages import blocks, commands
+from support import EXAMPLES
 
-# Programs that a machine may lack. CI has them.
-OPTIONAL = ("ngspice", "gfortran", "ccx")
+# Programs that a machine may lack, each with the word that shows the need of it. CI has them.
+OPTIONAL = {"ngspice": "ngspice", "ccx": "bracket"}
 SHELL_SIGNS = {">", "<", "|", "&&"}
 BAD_INPUT = 2
 FIRST_QUESTION = "Where does . belong"
@@ -68,11 +68,15 @@ class Reader:
     def _command(self, line, shown, block, keys):
         if unrunnable.checked(line):
             return
-        for program in OPTIONAL:
-            if program in line and not shutil.which(program):
+        for program, sign in OPTIONAL.items():
+            if sign in line and not shutil.which(program):
                 pytest.skip(f"needs {program}")
-        line = re.sub(r"^python3 run\.py ", "evolvent ", line)  # it builds, and then does this
+        if line.startswith("python3 run.py "):  # in a clone: it builds, and is then the command
+            shutil.copytree(EXAMPLES, "examples", dirs_exist_ok=True)
+            line = line.replace("python3 run.py", "evolvent")
         program, *arguments = shlex.split(line, comments=True)
+        if block.trials and arguments[0] == "solve":
+            arguments += ["--max-trials", block.trials]
         if program != "evolvent" or SHELL_SIGNS & set(arguments):
             status, printed = _in_a_shell(line)
         elif keys:

@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import tomllib
+from functools import cache
 
 import evolvent as ev
 from support import ROOT
@@ -60,9 +61,14 @@ def _takes(tool, arguments):
     flags = {each for each in flags if each.startswith("-")}
     # Only the tools of the extra `dev` can be missing, and CI has those.
     if flags and shutil.which(tool.split()[0]):
-        usage = subprocess.check_output([*tool.split(), "--help"], text=True)
-        unknown = flags - set(re.findall(r"--?[\w-]+", usage))
+        unknown = flags - _options(tool)
         assert not unknown, f"{tool} does not take {unknown}"
+
+
+@cache
+def _options(tool):
+    usage = subprocess.check_output([*tool.split(), "--help"], text=True)
+    return set(re.findall(r"--?[\w-]+", usage))
 
 
 def _slurm(code):

@@ -6,10 +6,10 @@ import pytest
 import evolvent as ev
 
 
-def beam(jitter=0.0, unit=1.0):
+def beam(jitter=0.0, unit=1.0, phase=0):
     def outputs(x):
         width, height = x
-        wobble = 1 + jitter * np.sin(1e5 * width + 3e5 * height)
+        wobble = 1 + jitter * np.sin(1e5 * width + 3e5 * height + phase)
         return unit * width * height, wobble * 600 / (width * height**2), height / width
 
     return ev.Study(ev.Model(outputs, {"w": (0.5, 9), "h": (1, 30)}, ["mass", "stress", "ratio"]))
@@ -26,9 +26,9 @@ def test_prices_are_the_slopes_of_the_exact_optimum(unit):
     assert best.near_miss is None
 
 
-@pytest.mark.parametrize("jitter", [0, 0.002])
-def test_a_price_on_a_bound(jitter):
-    best = beam(jitter).solve(minimize="mass", subject_to="stress <= 6", max_trials=60)
+@pytest.mark.parametrize(("jitter", "phase"), [(0, 0), *((0.002, each) for each in range(5))])
+def test_a_price_on_a_bound(jitter, phase):
+    best = beam(jitter, phase=phase).solve(minimize="mass", subject_to="stress <= 6", max_trials=60)
     assert best.prices["stress <= 6"] == pytest.approx(best.fun * 0.005, rel=0.05 + 200 * jitter)
 
 

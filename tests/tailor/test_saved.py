@@ -113,7 +113,7 @@ def test_another_model_is_refused(model, words):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda text: text.replace('"version": 1', '"version": 2'), "upgrade Evolvent"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "upgrade Evolvent"),
         (lambda text: text.replace("nelder-mead", "simplex"), "damaged.*strategy 'simplex'"),
         (lambda text: text.replace('"now"', '"then"'), "damaged.*'now' is missing"),
         (lambda text: re.sub(r'"t": \[[^,]+', '"t": [null', text), "damaged.*t is not finite"),

@@ -314,7 +314,7 @@ def test_curves_are_named_as_a_spreadsheet_names_columns():
     [
         ({"starts": None}, "give a start, or finite bounds"),
         ({"starts": 3}, "starts must be a list"),
-        ({"starts": [(1, 2), (1, 2, 3)]}, "start 2 must have 2 values"),
+        ({"starts": [(1, 2), (1, 2, 3)]}, "start 2 has 3 values for 2"),
         ({"starts": [(1, 2), (1e200, 1e200)]}, "not finite at start 2"),
         ({"strategy": "simplex"}, "nelder-mead"),
         ({"distance": "l3"}, "linf"),

@@ -71,7 +71,7 @@ def _search(
         store = _core.Trials(parameters, len(outputs))
         run = Search(model, store, statement, settings).run
         run.begin(trials)
-        while not evaluator.drive(run, {}):
+        while not evaluator.drive(run, {}, {}):
             pass
         assert len(store) == trials, "a search that ends early is another measurement"
 

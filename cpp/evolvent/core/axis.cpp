@@ -93,6 +93,11 @@ double Axis::gap(double coordinate) const {
     return (kind_ == Kind::logarithmic ? spacing / value : spacing) / unit_;
 }
 
+bool Axis::resolves(double distance) const {
+    const double rounding = 16 * std::numeric_limits<double>::epsilon() * std::max(-low_, high_);
+    return plain_ && std::isnormal(rounding) && distance * unit_ > rounding;
+}
+
 double Axis::size() const {
     if (discrete()) return count_;
     if (!grid_ || std::min(gap(lower()), gap(upper())) < least_listed_gap * extent_)

@@ -65,6 +65,9 @@ class Axis {
     /// A shorter first step would be rounded back to its start, and the goal would seem level.
     double gap(double coordinate) const;
 
+    /// Whether coordinates this far apart surely decode to different values.
+    bool resolves(double distance) const;
+
     /// How many values it decodes to; infinity if they cannot be listed.
     double size() const;
 

@@ -37,7 +37,7 @@ void Incumbent::offer(TrialId trial) {
     }
 }
 
-void Incumbent::offer_infeasible(TrialId trial) {
+EVOLVENT_RARE void Incumbent::offer_infeasible(TrialId trial) {
     infeasible_.push_back(trial);
     std::span<const TrialId> contenders = std::span(infeasible_).last(1);
     // Weighing anew only when the count doubles keeps the cost of a trial constant.
@@ -59,7 +59,7 @@ void Incumbent::keep_if_lower(TrialId trial, double value) {
     }
 }
 
-TrialId best_stored(const Problem& problem) {
+EVOLVENT_RARE TrialId best_stored(const Problem& problem) {
     Incumbent incumbent(problem);
     for (TrialId trial = 0; trial < problem.trials->size(); ++trial) {
         if (problem.usable(trial)) incumbent.offer(trial);

@@ -10,6 +10,9 @@
 namespace evolvent {
 
 struct KdTree::Query {
+    /// To keep a longer list in order would cost the square of its length.
+    static constexpr std::size_t most_in_order = 100;
+
     Query(std::span<const double> from, std::size_t wanted)
         : point(from), count(wanted), gaps(from.size()) {
         found.reserve(count);
@@ -27,6 +30,11 @@ struct KdTree::Query {
             horizon = neighbour.squared_distance;
             return;
         }
+        if (count > most_in_order) {
+            found.push_back(neighbour);
+            if (found.size() == count + (count / 2)) trim();
+            return;
+        }
         if (found.size() < count) {
             found.push_back(neighbour);
         } else if (found.back() < neighbour) {
@@ -37,11 +45,23 @@ struct KdTree::Query {
         *place = neighbour;
         if (found.size() == count) horizon = found.back().squared_distance;
     }
+
+    void trim() {
+        std::ranges::nth_element(found, found.begin() + static_cast<std::ptrdiff_t>(count - 1));
+        found.resize(count);
+        horizon = found.back().squared_distance;
+    }
+
+    std::vector<Neighbour> listed() && {
+        if (found.size() > count) trim();
+        if (count > most_in_order) std::ranges::sort(found);
+        return std::move(found);
+    }
 };
 
 KdTree::KdTree(std::size_t dimension) : dimension_(dimension), cells_(1) { new_block(); }
 
-void KdTree::insert(TrialId trial, std::span<const double> point) {
+EVOLVENT_RARE void KdTree::insert(TrialId trial, std::span<const double> point) {
     std::uint32_t at = 0;
     while (cells_[at].count < 0) {
         at = cells_[at].place + (point[cells_[at].axis] < cells_[at].cut ? 0 : 1);
@@ -53,7 +73,7 @@ void KdTree::insert(TrialId trial, std::span<const double> point) {
 std::vector<Neighbour> KdTree::nearest(std::span<const double> point, std::size_t count) const {
     Query query(point, count);
     search(0, 0, query);
-    return std::move(query.found);
+    return std::move(query).listed();
 }
 
 double KdTree::clearance(std::span<const double> point, double least, double most) const {

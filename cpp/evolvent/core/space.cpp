@@ -28,6 +28,11 @@ bool Space::unit_cube() const {
         free_, [&](std::size_t i) { return axes_[i].lower() == 0 && axes_[i].upper() == 1; });
 }
 
+bool Space::resolves(double distance) const {
+    return !constraints_ &&
+           std::ranges::all_of(free_, [&](std::size_t i) { return axes_[i].resolves(distance); });
+}
+
 std::vector<double> Space::start() const {
     std::vector<double> point(dimension());
     for (std::size_t j = 0; j < point.size(); ++j) point[j] = axis(j).start();
@@ -81,7 +86,7 @@ void Space::round(std::span<const double> x, std::span<double> rounded) const {
 
 void Space::decode(std::span<const double> point, std::span<double> x) const {
     if (dimension() == parameter_count()) {
-        std::ranges::transform(axes_, point, x.begin(), &Axis::decode);
+        for (std::size_t i = 0; i < axes_.size(); ++i) x[i] = axes_[i].decode(point[i]);
         return;
     }
     auto coordinate = point.begin();

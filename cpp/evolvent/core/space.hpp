@@ -34,6 +34,9 @@ class Space {
     /// Whether every coordinate runs from 0 to 1, as a global method needs.
     bool unit_cube() const;
 
+    /// Whether points this far apart in some coordinate surely make different designs.
+    bool resolves(double distance) const;
+
     /// The point at which a local method starts.
     std::vector<double> start() const;
     Space starting_at(std::span<const double> x) const;

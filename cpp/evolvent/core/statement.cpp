@@ -28,7 +28,7 @@ Statement::Statement(std::size_t output_count, std::vector<Goal> goals, std::vec
         std::ranges::copy(pieces_of(goals_[i]), std::back_inserter(pieces_));
         owners_.resize(pieces_.size(), i);
     }
-    require(formulas().size() < output_count || !derivation_, "formulas need an output");
+    require(readouts().size() + formulas().size() <= output_count, "each formula needs an output");
     require(!goals_.empty() && goals_.size() <= max_goals, "a statement has 1 to 8 goals");
     if (limits_.size() > max_limits) {
         throw std::invalid_argument("a statement may have at most " + std::to_string(max_limits) +
@@ -109,6 +109,7 @@ std::uint64_t Statement::fingerprint() const {
     for (const auto& [output, sign, bound] : limits_) {
         hash = hash_of(std::array{sign, bound}, mix(hash, output));
     }
+    for (const auto& readout : readouts()) hash = mix(hash, readout->fingerprint());
     for (const Formula& formula : formulas()) hash = mix(hash, formula.fingerprint());
     return hash;
 }

@@ -10,6 +10,7 @@
 
 #include "evolvent/core/formula.hpp"
 #include "evolvent/core/scalarization.hpp"
+#include "evolvent/core/trials.hpp"
 #include "evolvent/support/numbers.hpp"
 
 namespace evolvent {
@@ -28,8 +29,10 @@ struct Piecewise {
     std::vector<Goal> pieces;
 };
 
-/// The last outputs of a statement may be formulas. See the mirror in trials.hpp.
+/// The last outputs of a statement may be readouts, and then formulas. See the mirror in
+/// trials.hpp.
 struct Derivation {
+    std::vector<std::shared_ptr<const Readout>> readouts;
     std::vector<Formula> formulas;
     std::vector<Piecewise> splits;
 };
@@ -72,7 +75,13 @@ class Statement {
     std::span<const Limit> limits() const { return limits_; }
     int feasible_index() const { return static_cast<int>(limits_.size()) + 1; }
 
+    Readouts readouts() const { return derivation_ ? derivation_->readouts : Readouts(); }
     std::span<const Formula> formulas() const;
+
+    /// Whether its columns are those of a mirror of these trials, and not their own.
+    bool needs_mirror(const Trials& trials) const {
+        return trials.has_keys() || (derivation_ && output_count_ != trials.output_count());
+    }
 
     /// The limits as they were given, and those that one of them has become.
     std::span<const Limit> stated_limits() const { return stated_limits_; }
@@ -146,7 +155,7 @@ class Statement {
     std::vector<Goal> goals_;
     std::vector<Limit> stated_limits_;
     std::vector<std::size_t> further_;
-    std::shared_ptr<const Derivation> derivation_;  // null if there is no formula
+    std::shared_ptr<const Derivation> derivation_;  // null if there is no readout or formula
     std::vector<Limit> limits_;
     std::vector<Goal> pieces_;
     std::vector<std::size_t> owners_;

@@ -5,11 +5,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "evolvent/core/formula.hpp"
 #include "evolvent/core/pending.hpp"
+#include "evolvent/core/readout.hpp"
 #include "evolvent/support/hash.hpp"
 #include "evolvent/support/hash_index.hpp"
 #include "evolvent/support/memory.hpp"
@@ -30,18 +32,27 @@ struct Record {
     bool stale = false;  ///< the present model may give other outputs
 };
 
+/// The last outputs of a store may be series. Each holds the key of a curve, which is a hash of its
+/// points. So a curve is missing, repeated or changed just as a number is.
+struct SeriesColumns {
+    std::size_t count = 0;
+    std::shared_ptr<const CurveSource> source;
+};
+
+using Readouts = std::span<const std::shared_ptr<const Readout>>;
+
 /// Keeps designs and outputs, never scores, so that any later statement can use them. An output
 /// that is not finite is missing. The finished trials only grow, and several may share a design.
 /// Adding one invalidates the spans given out.
 class Trials {
   public:
     Trials(std::size_t parameters, std::size_t outputs, std::uint32_t revision = 0,
-           bool noisy = false);
+           bool noisy = false, SeriesColumns series = {});
 
-    /// A mirror of `source`, in which each formula of its outputs and parameters is one more
-    /// output. A trial at which one is undefined has failed there. So no method need know of
-    /// formulas.
-    Trials(const Trials& source, std::span<const Formula> formulas);
+    /// A mirror of `source`, in which the readouts take the place of the series, and each formula
+    /// is one more output. A trial at which one is undefined has failed there. So no method need
+    /// know of series or formulas.
+    Trials(const Trials& source, Readouts readouts, std::span<const Formula> formulas);
 
     /// Takes the new trials of a mirror's source.
     void follow(const Trials& source);
@@ -51,8 +62,14 @@ class Trials {
         return output < given_count() ? nullptr : &formulas_[output - given_count()];
     }
 
-    /// The count of the model's own outputs. In a formula's inputs the parameters follow them.
+    /// The count of the outputs that are no formulas. In a formula's inputs the parameters follow.
     std::size_t given_count() const { return output_count_ - formulas_.size(); }
+
+    /// Whether some outputs are keys. Those of a mirror never are.
+    bool has_keys() const { return key_count_ > 0; }
+
+    /// Null if the trial lacks it. It lives as long as the store, and may have to be fetched.
+    const Curve* curve(TrialId trial, std::size_t series) const;
 
     TrialId size() const { return static_cast<TrialId>(flags_.size()); }
     std::size_t parameter_count() const { return parameter_count_; }
@@ -90,11 +107,15 @@ class Trials {
         const auto is_it = [&](TrialId trial) {
             return std::ranges::equal(this->x(trial), x) && acceptable(trial);
         };
+        if (indexed_ < size()) index_newcomers();
         return index_.find(quick_hash(x), is_it).value_or(no_trial);
     }
     TrialId find(std::span<const double> x) const {
         return find(x, [](TrialId /*trial*/) { return true; });
     }
+
+    /// A hint that this design will soon be looked up.
+    void prefetch(std::span<const double> x) const { index_.prefetch(quick_hash(x)); }
 
     /// The one place where model values enter. The trial is then no longer pending.
     TrialId add(std::span<const double> x, std::span<const double> outputs, const Record& record) {
@@ -109,8 +130,8 @@ class Trials {
     PendingTrials& pending() { return pending_; }
     const PendingTrials& pending() const { return pending_; }
 
-    /// Makes room for so many more trials, within reason. It saves the copying as they come.
-    void expect(std::uint64_t more);
+    /// Makes room for so many more trials. It saves the copying as they come.
+    void reserve(std::size_t more);
 
     /// A hash of the first `count` trials.
     std::uint64_t fingerprint(TrialId count) const;
@@ -128,19 +149,27 @@ class Trials {
         std::uint32_t revision;
     };
 
-    void reindex(std::size_t trials);
+    std::span<const double> keys(TrialId trial) const;
+    void index_newcomers() const;
 
     std::size_t parameter_count_;
     std::size_t output_count_;
     std::uint32_t present_revision_;
     bool noisy_;
+    SeriesColumns series_;
+    std::size_t key_count_;
+    std::vector<double> mirrored_keys_;
+    std::vector<std::shared_ptr<const Readout>> readouts_;
     std::vector<Formula> formulas_;
     LargeVector<double> x_;
     LargeVector<double> outputs_;
     LargeVector<Entry> entries_;
     LargeVector<std::uint8_t> flags_;
     unsigned all_flags_ = 0;
-    HashIndex index_;
+    // Brought up to date by `find`, so that a method which never repeats itself never pays for it.
+    mutable HashIndex index_;
+    mutable TrialId indexed_ = 0;
+    std::size_t reserved_ = 0;
     PendingTrials pending_;
 };
 

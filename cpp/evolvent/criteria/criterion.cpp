@@ -11,25 +11,11 @@
 
 #include "evolvent/support/require.hpp"
 
-#if defined(__GNUC__) && defined(__x86_64__)
-#define EVOLVENT_AVX2
-#endif
-
 namespace evolvent {
 namespace {
 
 // Point i goes into partial sum i % lanes, however wide a register is.
 constexpr std::size_t lanes = 4;
-
-#ifdef __GNUC__
-// Inlined, the one body below is compiled anew for its caller's instructions.
-#define EVOLVENT_INLINE [[gnu::always_inline]] inline
-using Narrow = double __attribute__((vector_size(16)));
-using Wide [[maybe_unused]] = double __attribute__((vector_size(32)));
-#else
-#define EVOLVENT_INLINE inline
-using Narrow = double;
-#endif
 
 EVOLVENT_INLINE double checked(double total, double poison) {
     return std::isunordered(total, poison) ? std::numeric_limits<double>::infinity() : total;
@@ -169,20 +155,13 @@ EVOLVENT_INLINE void reduce(Norm norm, const Points& points, const double* curve
 }
 
 #ifdef EVOLVENT_AVX2
-[[gnu::target("avx2")]] void reduce_with_avx2(Norm norm, const Points& points, const double* curves,
-                                              std::span<double> values) {
+EVOLVENT_WITH_AVX2 void reduce_with_avx2(Norm norm, const Points& points, const double* curves,
+                                         std::span<double> values) {
     reduce<Wide>(norm, points, curves, values);
 }
 #endif
 
 }  // namespace
-
-Instructions best_instructions() {
-#ifdef EVOLVENT_AVX2
-    if (__builtin_cpu_supports("avx2")) return Instructions::avx2;
-#endif
-    return Instructions::baseline;
-}
 
 void misfits(Criterion criterion, std::span<const double> measured, std::span<const double> weights,
              const double* curves, Instructions instructions, std::span<double> values) {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "evolvent/support/instructions.hpp"
+
 namespace evolvent {
 
 /// With r = measured - curve: sum w r^2, sum w |r|, max w |r|, and Huber's blend of the first two.
@@ -14,12 +16,6 @@ struct Criterion {
     Norm norm;
     double threshold;  ///< Huber's: r^2 up to it, and then a straight line
 };
-
-/// Every set gives the same bits, since the order of the sums is fixed and nothing is fused.
-enum class Instructions : std::uint8_t { baseline, avx2 };
-
-/// The widest set that both this build and this processor have.
-Instructions best_instructions();
 
 /// So many curves share a pass, and with it the loads of the measurements and the weights.
 inline constexpr std::size_t curves_a_pass = 4;

@@ -14,7 +14,7 @@ namespace evolvent {
 
 /// What the portfolio has noted of a proposer's trials.
 struct Account {
-    double spent = 0;
+    double spent = 0;   ///< all that it has asked for
     double barren = 0;  ///< those since its last news: a gain that was no mere polish
     double idle = 0;    ///< those since its last gain of any size
 
@@ -22,7 +22,8 @@ struct Account {
     double recent = 0;
 };
 
-/// The turns that a proposer asks for, before any that it earns.
+/// The turns that a proposer asks for, before any that it earns by its gains. A turn is one trial,
+/// and the trials are shared in proportion: {3} gets three for each of the exploration's.
 struct Claim {
     /// For each turn of the exploration. With infinity it goes first, and with 0 it gets none.
     double turns = 0;
@@ -73,8 +74,12 @@ struct Situation {
     void transfer(Snapshot& snapshot) { snapshot(seen, open, inherited); }
 };
 
-/// To add one, write `claim` and `ask`, and name it in the portfolio's constructor. Each trial is
-/// in the situation before a proposer hears of it.
+/// To add one, write `claim` and `ask`, make it a member of the class in portfolio/auto.cpp or
+/// front.cpp, and `enlist` it there. `Crossover` in front/variations.hpp is a short example.
+///
+/// It reads the trials from the `Situation`, which has each before a proposer hears of it. The same
+/// trials must lead to the same points, so it draws its random numbers by `scatter` from a counter.
+/// Several of its questions may be open at once, and be answered in any order.
 class Proposer {
   public:
     Proposer() = default;
@@ -82,15 +87,18 @@ class Proposer {
     Proposer& operator=(const Proposer&) = delete;
     virtual ~Proposer() = default;
 
+    /// It is asked before every trial, so it must be quick.
     virtual Claim claim() const = 0;
 
-    /// Writes a point, or gives its turn away. Tickets have 60 bits.
+    /// Writes all coordinates of a point in the unit cube, or gives its turn away by returning
+    /// nothing. The run rounds the point to a design, and repairs it if it breaks a constraint.
+    /// The ticket, of up to 60 bits, comes back in `tell`. With no use for one, return 0.
     virtual std::optional<Ticket> ask(std::span<double> point) = 0;
 
     /// The trial that a question repeats, if the model is noisy.
     virtual TrialId repeated(Ticket /*ticket*/) const { return no_trial; }
 
-    /// The answer to its own question.
+    /// The answer to its own question: maybe a failed trial, or an old one at the same design.
     virtual void tell(Ticket /*ticket*/, TrialId /*trial*/) {}
 
     /// A new trial that another proposer has asked for.
@@ -106,8 +114,10 @@ class Proposer {
     /// early.
     virtual bool follows_up() const { return false; }
 
+    /// Lists all its state that changes, or a resumed run would take another path.
     virtual void transfer(Snapshot& /*snapshot*/) {}
 
+    /// The portfolio keeps it, and saves it too.
     Account account;
 };
 

@@ -1,7 +1,7 @@
 #include "evolvent/portfolio/auto.hpp"
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <vector>
@@ -56,14 +56,17 @@ class Auto final : public Portfolio {
           beaten_(situation_, descents_),
           coordinate_search_(situation_, descents_),
           cmaes_(situation_, coordinate_search_, hopeful_, exploration_, leading_, descents_) {
-        // A statement of roots has no goal for some to work on.
-        const auto for_a_goal = [&](Proposer& own) { return settings.every_root ? nullptr : &own; };
-        enlist(
-            std::array<Proposer*, AutoSettings::proposers.size() + 1>{
-                &opening_, for_a_goal(improvement_), &leading_, &hopeful_, &exploration_, &beaten_,
-                for_a_goal(coordinate_search_), for_a_goal(cmaes_),
-                settings.every_root ? &speculative_ : nullptr},
-            settings.left_out);
+        const bool has_goal = !settings.every_root;
+        enlist("opening", opening_);
+        if (has_goal) enlist("acquisition", improvement_);
+        enlist("leading descent", leading_);
+        enlist("hopeful descents", hopeful_);
+        enlist("exploration", exploration_);
+        enlist("beaten descents", beaten_);
+        if (has_goal) enlist("coordinate search", coordinate_search_);
+        if (has_goal) enlist("CMA-ES", cmaes_);
+        if (!has_goal) enlist("speculative descents", speculative_);
+        leave_out(settings.left_out);
     }
 
     void adopt(std::span<const TrialId> offered) override;
@@ -71,7 +74,8 @@ class Auto final : public Portfolio {
     void transfer(Snapshot& snapshot) override;
 
   private:
-    static constexpr Terms terms{.earnings = 0.7, .slight_rate = 0.05};
+    /// With a third of these earnings, the suite `failing` loses 0.04.
+    static constexpr Terms terms{.earnings = 2.1, .slight_rate = 0.05};
 
     bool settled(double tolerance) const override;
     void prepare() override;

@@ -1,7 +1,6 @@
 #include "evolvent/portfolio/front.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -26,9 +25,10 @@ namespace evolvent {
 namespace {
 
 /// The ends are only roughed out. A steep end adds too little volume to draw the steps into the
-/// gaps, so they are sought again as the trials grow.
+/// gaps, so they are sought again as the trials grow. With half of these steps, one run in eight
+/// ends over 1% short of the welded beam's least cost.
 constexpr double end_tolerance = 3e-3;
-constexpr double end_steps_per_axis = 1.5;
+constexpr double end_steps_per_axis = 3;
 
 constexpr Index landmark_count = 100;
 
@@ -52,11 +52,15 @@ class Front final : public Portfolio {
           climbs_(problem, frontier_, outline_, start_points_),
           mutation_(situation_.seen, frontier_, outline_),
           crossover_(situation_.seen, frontier_, outline_) {
-        enlist(
-            std::array<Proposer*, FrontSettings::proposers.size()>{&opening_, &hypervolume_, &ends_,
-                                                                   &gaps_, &exploration_, &climbs_,
-                                                                   &mutation_, &crossover_},
-            settings.left_out);
+        enlist("opening", opening_);
+        enlist("acquisition", hypervolume_);
+        enlist("ends", ends_);
+        enlist("gaps", gaps_);
+        enlist("exploration", exploration_);
+        enlist("climbs", climbs_);
+        enlist("mutation", mutation_);
+        enlist("crossover", crossover_);
+        leave_out(settings.left_out);
     }
 
     void adopt(std::span<const TrialId> trials) override;

@@ -1,8 +1,13 @@
 #include "evolvent/portfolio/portfolio.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <cstddef>
 #include <utility>
+
+#include "evolvent/support/require.hpp"
+#include "evolvent/surrogate/quadratic.hpp"
 
 namespace evolvent {
 namespace {
@@ -10,6 +15,7 @@ namespace {
 /// A ticket is a member's place, and that one's own ticket.
 constexpr unsigned member_shift = 60;
 constexpr Ticket own_bits = (Ticket{1} << member_shift) - 1;
+constexpr std::size_t most_members = std::size_t{1} << (64 - member_shift);
 
 constexpr double fewest_turns = 1e-4;
 
@@ -29,10 +35,23 @@ Portfolio::Portfolio(const Problem& problem, Observations::Judge judge, bool sta
       start_points_(situation_.seen, starts_in_turn),
       terms_(terms) {}
 
-void Portfolio::enlist(std::span<Proposer* const> proposers, unsigned left_out) {
-    for (std::size_t i = 0; i < proposers.size(); ++i) {
-        if (proposers[i] != nullptr && (left_out >> i) % 2 == 0) members_.push_back({proposers[i]});
+void Portfolio::enlist(std::string name, Proposer& proposer) {
+    require(members_.size() < most_members, "a portfolio has room for 16 proposers");
+    members_.push_back({std::move(name), &proposer});
+}
+
+void Portfolio::leave_out(std::span<const std::string> names) {
+    for (const std::string& name : names) {
+        const auto is_it = [&](const Member& member) { return member.name == name; };
+        require(std::erase_if(members_, is_it) > 0, "the portfolio has no proposer of that name");
     }
+}
+
+std::vector<std::pair<std::string, double>> Portfolio::spending() const {
+    std::vector<std::pair<std::string, double>> spent;
+    spent.reserve(members_.size());
+    for (const Member& each : members_) spent.emplace_back(each.name, each.proposer->account.spent);
+    return spent;
 }
 
 /// A member's turns are 1 / weight apart in a time of their own, and the earliest goes first.
@@ -52,6 +71,7 @@ Proposal Portfolio::ask(double tolerance, std::span<double> point) {
         Proposer& proposer = *members_[member].proposer;
         const auto own = proposer.ask(point);
         if (!own) continue;
+        assert(*own <= own_bits);
         situation_.seen.space().repair(point);
         if (due > -infinity) {
             // One that has nothing to ask saves up no turns.

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -13,12 +14,13 @@
 namespace evolvent {
 
 /// Gives each proposer the turns that it claims, and more for what its trials have lately gained.
-/// A subclass names the proposers, and says what a gain is.
+/// A subclass owns and enlists the proposers, and says what a gain is.
 class Portfolio : public Method {
   public:
     Proposal ask(double tolerance, std::span<double> point) final;
     void tell(Ticket ticket, TrialId trial) final;
     bool global() const final { return true; }
+    std::vector<std::pair<std::string, double>> spending() const final;
     void transfer(Snapshot& snapshot) override;
 
   protected:
@@ -34,8 +36,11 @@ class Portfolio : public Method {
 
     Portfolio(const Problem& problem, Observations::Judge judge, bool starts_in_turn, Terms terms);
 
-    /// Call once. A null proposer is dropped, and so is one for each bit of `left_out`.
-    void enlist(std::span<Proposer* const> proposers, unsigned left_out);
+    /// Of two whose turns fall together, the one that was enlisted first goes first.
+    void enlist(std::string name, Proposer& proposer);
+
+    /// For an ablation. Call it once all are enlisted.
+    void leave_out(std::span<const std::string> names);
 
     /// Shows the proposers trials from outside, which are in the situation already.
     void share_out(std::span<const TrialId> trials);
@@ -48,6 +53,7 @@ class Portfolio : public Method {
 
   private:
     struct Member {
+        std::string name;
         Proposer* proposer;
         Claim claim{};
         double weight = 0;  // the turns that it gets

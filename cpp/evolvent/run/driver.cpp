@@ -12,12 +12,15 @@ class Slice {
   public:
     explicit Slice(Pause pause) : pause_(pause) {}
 
+    /// The time since the last trial is not the model's.
+    void restart() { asked_ = watch_.seconds(); }
+
     /// The model may change `x`.
     Answer time(const Model& model, std::span<double> x, std::span<double> outputs) {
-        const double asked = watch_.seconds();
         const bool failed = model(x, outputs);
         const double answered = watch_.seconds();
-        const double duration = std::max(answered - asked, 0.0);
+        const double duration = std::max(answered - asked_, 0.0);
+        asked_ = answered;
         due_ = duration >= pause_.slow || answered >= pause_.slice;
         return {outputs, duration, failed};
     }
@@ -27,6 +30,7 @@ class Slice {
   private:
     Pause pause_;
     Stopwatch watch_;
+    double asked_ = 0;
     bool due_ = false;
 };
 
@@ -42,6 +46,7 @@ EVOLVENT_FLATTEN bool drive(Run& run, const Model& model, Pause pause) {
         std::ranges::copy(wait->x, x.begin());
         Answer answer{};
         try {
+            slice.restart();
             answer = slice.time(model, x, outputs);
         } catch (...) {
             run.abandon_taken(mark);
@@ -52,8 +57,9 @@ EVOLVENT_FLATTEN bool drive(Run& run, const Model& model, Pause pause) {
     return false;
 }
 
-void evaluate(const Model& model, std::span<const double> points, std::span<double> outputs,
-              std::span<double> durations, Pause pause) {
+EVOLVENT_FLATTEN void evaluate(const Model& model, std::span<const double> points,
+                               std::span<double> outputs, std::span<double> durations,
+                               Pause pause) {
     if (durations.empty()) return;
     std::vector<double> x(points.size() / durations.size());
     const std::size_t width = outputs.size() / durations.size();

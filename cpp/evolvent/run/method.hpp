@@ -1,10 +1,13 @@
 // What the run loop asks of a method.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "evolvent/core/problem.hpp"
@@ -54,6 +57,16 @@ class Method {
 
     /// Whether it never ends by itself, and so is to try every point of a finite space.
     virtual bool global() const { return false; }
+
+    /// A promise that each point is this far, in some coordinate, from all that it has asked or
+    /// been shown. It spares the run the search for a stored answer.
+    virtual double spacing() const { return 0; }
+
+    /// A hint that so many more trials may come.
+    virtual void reserve(std::size_t /*more*/) {}
+
+    /// Where it is a portfolio: the name of each proposer, and how many points that has asked for.
+    virtual std::vector<std::pair<std::string, double>> spending() const { return {}; }
 
     /// The trials at the distinct local optima that it has found, best first.
     virtual std::vector<TrialId> optima() const { return {}; }

@@ -1,32 +1,18 @@
 #include "evolvent/run/run.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <exception>
 #include <stdexcept>
 #include <utility>
 
 #include "evolvent/support/require.hpp"
-#include "evolvent/surrogate/estimates.hpp"
 #include "evolvent/surrogate/surrogates.hpp"
 
 namespace evolvent {
 namespace {
 
-/// A method that repeats itself this often in a row has no new point to give.
-constexpr int max_repeats = 100'000;
-
-/// In a finite space a global method may repeat itself this often, and then gets an untried point.
-constexpr int repeats_before_listing = 200;
-
-/// Under constraints a repeat costs a repair, so a method gets fewer. Of the listed points that
-/// break them the first few are repaired, and after very many in a row none is taken to be left.
-constexpr int max_repaired_repeats = 2000;
-constexpr int most_listed_repairs = 200;
-constexpr int most_listed_in_vain = 200'000;
-
-/// Repairs that end in one corner differ by rounding. Within this share of the box they are equal.
-constexpr double same_corner = 1e-10;
+/// A budget may be far more than the run will use, so room is made for this many numbers at most.
+constexpr std::uint64_t most_reserved = 1U << 21U;
 
 /// Of a call on a noisy model, one trial in so many confirms the answer, and at most that many.
 /// They narrow its standard error, at the cost of the search: on the suite `noisy`, 12 scores 0.02
@@ -64,11 +50,6 @@ class Wreck final : public Method {
     std::exception_ptr cause_;
 };
 
-Problem judged_problem(const Problem& problem, Outlook outlook = Outlook::sober) {
-    return {problem.space, problem.statement,
-            std::make_shared<Trials>(judged_trials(problem, outlook))};
-}
-
 std::unique_ptr<Method> make_method(const MethodSettings& settings, const Problem& problem,
                                     Surrogates& surrogates) {
     if (problem.space.parameter_count() != problem.trials->parameter_count() ||
@@ -84,16 +65,14 @@ std::unique_ptr<Method> make_method(const MethodSettings& settings, const Proble
 Run::Run(Space space, Statement statement, std::shared_ptr<Trials> trials,
          const MethodSettings& settings, std::string_view snapshot)
     : trials_(std::move(trials)),
-      mirror_(statement.formulas().empty()
-                  ? nullptr
-                  : std::make_shared<Trials>(*trials_, statement.formulas())),
+      mirror_(statement.needs_mirror(*trials_)
+                  ? std::make_shared<Trials>(*trials_, statement.readouts(), statement.formulas())
+                  : nullptr),
       problem_{std::move(space), std::move(statement), mirror_ ? mirror_ : trials_},
       surrogates_(std::make_unique<Surrogates>(problem_.space, problem_.trials)),
       method_(make_method(settings, problem_, *surrogates_)),
       incumbent_(problem_),
-      designs_(problem_.space.dimension()),
-      point_(problem_.space.dimension()),
-      x_(problem_.space.parameter_count()) {
+      agenda_(problem_, waits_, *method_) {
     if (!snapshot.empty()) {
         try {
             Snapshot reader(snapshot);
@@ -131,7 +110,10 @@ void Run::begin(const Stop& stop) {
     seconds_before_ = 0;
     stop_reason_ = StopReason::none;
     new_trials_ = 0;
-    trials_->expect(stop.max_trials.value_or(0));
+    const std::size_t width = trials_->parameter_count() + trials_->output_count();
+    const std::size_t more = std::min(stop.max_trials.value_or(0), most_reserved / width);
+    trials_->reserve(more);
+    method_->reserve(more);
     guarded([&] { catch_up(); });
 }
 
@@ -151,7 +133,7 @@ void Run::start_at(std::span<const double> x) {
     if (answered && !(pending && trials_->noisy())) return;
     // A serial run that was cut off after its snapshot asks for just this trial next.
     if (pending && restored_ && waits_.empty()) guarded([&] { next_point(0); });
-    Wait* const wait = answered ? &wait_for_repeat(x) : &wait_at(x);
+    Wait* const wait = &waits_.at(x, answered ? shown_ : 0);
     if (!pending) return;
     const auto is_pending = [&](const Wait& each) { return trials_->pending().holds(each.x); };
     std::rotate(std::find_if_not(waits_.begin(), wait, is_pending), wait, wait + 1);
@@ -169,21 +151,19 @@ bool Run::tell(std::uint64_t number, const Answer& answer) {
         throw std::invalid_argument("trial " + std::to_string(number) + " was never asked for");
     }
     guarded([&] { catch_up(); });
-    return record(find_wait(number), answer);
+    return record(waits_.find(number), answer);
 }
 
 void Run::tell_taken(Wait::Mark mark, const Answer& answer) {
     guarded([&] { catch_up(); });
-    record(std::ranges::find(waits_, mark, &Wait::mark), answer);
+    record(waits_.find(mark), answer);
 }
 
 void Run::abandon(std::uint64_t number) {
-    if (number != no_number) give_back(find_wait(number));
+    if (number != no_number) give_back(waits_.find(number));
 }
 
-void Run::abandon_taken(Wait::Mark mark) {
-    give_back(std::ranges::find(waits_, mark, &Wait::mark));
-}
+void Run::abandon_taken(Wait::Mark mark) { give_back(waits_.find(mark)); }
 
 void Run::abandon_all() {
     for (Wait& wait : waits_) wait.issued = false;
@@ -196,8 +176,9 @@ Wait* Run::issue() {
     if (stop_reason_ != StopReason::none) return nullptr;
 
     Wait* next = std::ranges::find(waits_, false, &Wait::issued);
-    if (next == waits_.end() && confirming() && repeat_the_best(Outlook::sober))
+    if (next == waits_.end() && confirming() && agenda_.repeat_the_best(Outlook::sober, shown_)) {
         next = waits_.end() - 1;
+    }
     if (next == waits_.end()) {
         const auto kind = guarded([&] { return next_point(stop_.tolerance.value_or(0)); });
         // An open question may yet give the method more to do.
@@ -235,7 +216,7 @@ void Run::give_back(Wait* wait) {
 std::vector<TrialId> Run::optima() const {
     std::vector<TrialId> found = method_->optima();
     // A finite space may be used up before the method knows that it has arrived.
-    if (found.empty() && used_up() && incumbent_.feasible()) return {incumbent_.trial()};
+    if (found.empty() && agenda_.used_up() && incumbent_.feasible()) return {incumbent_.trial()};
     return found;
 }
 
@@ -273,9 +254,12 @@ void Run::replay() {
     }
 }
 
-/// Shows the method what others have added to the store: as an answer, where it was asked for.
 void Run::catch_up() {
-    if (shown_ == trials_->size()) return;
+    if (shown_ < trials_->size()) show_newcomers();
+}
+
+/// Shows the method what others have added to the store: as an answer, where it was asked for.
+EVOLVENT_RARE void Run::show_newcomers() {
     reflect();
     std::vector<TrialId> answers;
     for (const Wait& wait : waits_) {
@@ -286,7 +270,7 @@ void Run::catch_up() {
     std::ranges::sort(answers);
     for (const TrialId trial : answers) {
         adopt_before(trial);
-        settle(find_wait(trials_->x(trial)), trial);
+        settle(waits_.find(trials_->x(trial)), trial);
     }
     adopt_before(trials_->size());
 }
@@ -303,18 +287,13 @@ void Run::adopt_before(TrialId end) {
 }
 
 void Run::count_in(TrialId trial) {
-    ++usable_trials_;
-    const Space& space = problem_.space;
-    if (std::isfinite(space.size()) && !space.on_grid(trials_->x(trial))) ++off_grid_;
+    agenda_.count_in(trial);
     incumbent_.offer(trial);
-    if (space.constraints() == nullptr || space.dimension() == 0) return;
-    problem_.locate(trial, point_);
-    designs_.insert(trial, point_);
 }
 
 StopReason Run::rule_met() const {
     if (target_met()) return StopReason::target;
-    if (waits_.empty() && used_up() && !trials_->noisy()) return StopReason::exhausted;
+    if (waits_.empty() && agenda_.used_up() && !trials_->noisy()) return StopReason::exhausted;
     if (stop_.max_trials && new_trials_ + in_flight_ >= *stop_.max_trials) {
         return StopReason::max_trials;
     }
@@ -342,126 +321,14 @@ bool Run::confirming() const {
     return left <= std::min(*stop_.max_trials / confirming_period, most_confirming);
 }
 
-/// False if all trials have failed, or a repeat of the best is under way.
-bool Run::repeat_the_best(Outlook outlook) {
-    const TrialId best = best_stored(judged_problem(problem_, outlook));
-    if (best == no_trial) return false;
-    const std::size_t before = waits_.size();
-    wait_to_repeat(best);
-    return waits_.size() > before;
-}
-
-/// A trial that was made elsewhere may lie off the grid, where the model cannot be run.
-Wait& Run::wait_to_repeat(TrialId trial) {
-    problem_.space.round(trials_->x(trial), x_);
-    repair_design();
-    return problem_.answer_at(x_) == no_trial ? wait_at(x_) : wait_for_repeat(x_);
-}
-
 TrialId Run::answer_to(const Wait& wait) const {
     return trials_->find(
         wait.x, [&](TrialId trial) { return trial >= wait.after && problem_.settled(trial); });
 }
 
-Wait& Run::wait_for_repeat(std::span<const double> x) {
-    Wait* const found = find_wait(x);
-    if (found != waits_.end()) return *found;
-    Wait& added = waits_.add(x);
-    added.after = shown_;
-    return added;
-}
-
-/// Waits for one more point, or says why there is none.
 Proposal::Kind Run::next_point(double tolerance) {
-    if (used_up() && !trials_->noisy()) return Proposal::exhausted;
-    const bool lists = method_->global() && std::isfinite(problem_.space.size());
-    const std::size_t before = waits_.size();
-    const int patience =
-        problem_.space.constraints() != nullptr ? max_repaired_repeats : max_repeats;
-    for (int repeats = 0; repeats < (lists ? repeats_before_listing : patience); ++repeats) {
-        const auto kind = propose(tolerance);
-        if (waits_.size() > before) return Proposal::point;
-        if (kind == Proposal::exhausted) break;
-        if (kind != Proposal::point) return kind;
-    }
-    if (!used_up() && !lists) return Proposal::exhausted;
-    if (!used_up() && list_untried()) return Proposal::point;
-    const bool repeats = trials_->noisy() && repeat_the_best(Outlook::hopeful);
-    return repeats ? Proposal::point : Proposal::exhausted;
-}
-
-/// Waits for the next point of a finite space that has no trial. False if the constraints leave
-/// none.
-bool Run::list_untried() {
-    const Space& space = problem_.space;
-    const std::size_t before = waits_.size();
-    for (int in_vain = 0; waits_.size() == before;) {
-        if (static_cast<double>(enumerated_) >= space.size()) return false;
-        space.enumerate(enumerated_++, point_);
-        space.decode(point_, x_);
-        if (!space.contains(x_)) {
-            if (++in_vain > most_listed_in_vain) return false;
-            if (in_vain > most_listed_repairs) continue;
-            repair_design();
-        }
-        if (problem_.answer_at(x_) >= shown_) wait_at(x_);
-    }
-    return true;
-}
-
-/// Makes `x_` meet the constraints, and equal to a known design if only rounding parts them.
-void Run::repair_design() {
-    const Space& space = problem_.space;
-    if (space.constraints() == nullptr) return;
-    space.constraints()->repair(x_);
-    if (space.discrete()) return;
-    space.encode(x_, point_);
-    std::vector<double> other(point_.size());
-    const auto take_if_same = [&](std::span<const double> x) {
-        space.encode(x, other);
-        const auto close = [](double a, double b) { return std::abs(a - b) <= same_corner; };
-        if (std::ranges::equal(point_, other, close) && space.on_grid(x)) {
-            std::ranges::copy(x, x_.begin());
-        }
-    };
-    for (const Wait& wait : waits_) take_if_same(wait.x);
-    for (const Neighbour& near : designs_.nearest(point_, 1)) take_if_same(trials_->x(near.trial));
-}
-
-bool Run::used_up() const {
-    return static_cast<double>(usable_trials_ - off_grid_ + waits_.size()) >= problem_.space.size();
-}
-
-/// Takes one point from the method, and either answers it from the store or waits for it.
-Proposal::Kind Run::propose(double tolerance) {
     surrogates_->show(shown_);
-    const Proposal proposal = method_->ask(tolerance, point_);
-    if (proposal.repeat != no_trial) {
-        wait_to_repeat(proposal.repeat).tickets.push_back(proposal.ticket);
-    } else if (proposal.kind == Proposal::point) {
-        problem_.space.decode(point_, x_);
-        repair_design();
-        if (const TrialId stored = problem_.answer_at(x_); stored < shown_) {
-            method_->tell(proposal.ticket, stored);
-        } else {
-            wait_at(x_).tickets.push_back(proposal.ticket);
-        }
-    }
-    return proposal.kind;
-}
-
-Wait& Run::wait_at(std::span<const double> x) {
-    Wait* const found = find_wait(x);
-    return found != waits_.end() ? *found : waits_.add(x);
-}
-
-Wait* Run::find_wait(std::span<const double> x) {
-    return std::ranges::find_if(waits_,
-                                [&](const Wait& wait) { return std::ranges::equal(wait.x, x); });
-}
-
-Wait* Run::find_wait(std::uint64_t number) {
-    return std::ranges::find(waits_, number, &Wait::number);
+    return agenda_.next_point(*method_, tolerance, shown_);
 }
 
 void Run::settle(Wait* wait, TrialId trial) {

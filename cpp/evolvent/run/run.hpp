@@ -9,14 +9,14 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "evolvent/core/incumbent.hpp"
-#include "evolvent/core/kd_tree.hpp"
+#include "evolvent/run/agenda.hpp"
 #include "evolvent/run/method.hpp"
 #include "evolvent/run/waits.hpp"
 #include "evolvent/support/stopwatch.hpp"
-#include "evolvent/surrogate/estimates.hpp"
 
 namespace evolvent {
 
@@ -111,9 +111,10 @@ class Run {
     TrialId best() const { return method_->best().value_or(incumbent_.trial()); }
     std::optional<Scale> scale() const { return method_->scale(); }
     std::vector<TrialId> optima() const;
+    std::vector<std::pair<std::string, double>> spending() const { return method_->spending(); }
     StopReason stop_reason() const { return stop_reason_; }
     std::uint64_t new_trials() const { return new_trials_; }
-    std::uint64_t usable_trials() const { return usable_trials_; }
+    std::uint64_t usable_trials() const { return agenda_.usable_trials(); }
     bool restored() const { return restored_; }
     bool wrecked() const { return wrecked_; }
 
@@ -124,24 +125,15 @@ class Run {
     void reflect();
     void replay();
     void catch_up();
+    void show_newcomers();
     void adopt_before(TrialId end);
     void count_in(TrialId trial);
     StopReason rule_met() const;
-    bool used_up() const;
     Proposal::Kind next_point(double tolerance);
-    Proposal::Kind propose(double tolerance);
-    bool list_untried();
-    void repair_design();
     Wait* issue();
     bool target_met() const;
     bool confirming() const;
-    bool repeat_the_best(Outlook outlook);
     TrialId answer_to(const Wait& wait) const;
-    Wait& wait_at(std::span<const double> x);
-    Wait& wait_for_repeat(std::span<const double> x);
-    Wait& wait_to_repeat(TrialId trial);
-    Wait* find_wait(std::span<const double> x);
-    Wait* find_wait(std::uint64_t number);
     bool record(Wait* wait, const Answer& answer);
     void give_back(Wait* wait);
     void settle(Wait* wait, TrialId trial);
@@ -155,15 +147,10 @@ class Run {
     bool restored_ = false;
     bool wrecked_ = false;  // whether the method has thrown
 
-    TrialId shown_ = 0;                // the method knows the trials before this one
-    std::uint64_t usable_trials_ = 0;  // those of them that are usable
-    std::uint64_t off_grid_ = 0;       // those of the usable that are no point of a finite space
+    TrialId shown_ = 0;  // the method knows the trials before this one
     Waits waits_;
+    Agenda agenda_;
     std::uint64_t issues_ = 0;
-    std::uint64_t enumerated_ = 0;  // all points of a finite space before this one are taken
-    KdTree designs_;                // the usable trials, if there are constraints
-    std::vector<double> point_;
-    std::vector<double> x_;
 
     Stop stop_;
     Clock::time_point began_ = Clock::now();

@@ -32,19 +32,21 @@ class Waits {
     Wait* begin() { return entries_.data(); }
     Wait* end() { return begin() + size_; }
 
-    Wait& add(std::span<const double> x) {
-        if (size_ == entries_.size()) entries_.emplace_back().x.resize(x.size());
-        Wait& added = entries_[size_++];
-        added.number = no_number;
-        added.mark = {};
-        added.issued = false;
-        added.after = 0;
-        std::ranges::copy(x, added.x.begin());
-        added.tickets.clear();
-        return added;
+    /// Each gives `end()` if there is none.
+    Wait* find(std::span<const double> x) {
+        return std::ranges::find_if(
+            *this, [&](const Wait& wait) { return std::ranges::equal(wait.x, x); });
+    }
+    Wait* find(Wait::Mark mark) { return std::ranges::find(*this, mark, &Wait::mark); }
+    Wait* find(std::uint64_t number) { return std::ranges::find(*this, number, &Wait::number); }
+
+    /// The entry for this design, which is added if there is none.
+    Wait& at(std::span<const double> x, TrialId after = 0) {
+        Wait* const found = find(x);
+        return found != end() ? *found : add(x, after);
     }
 
-    /// What it returns is valid until the next `add`.
+    /// What it returns is valid until the next `at`.
     const Wait& remove(Wait* entry) {
         if (entry + 1 != end()) std::rotate(entry, entry + 1, end());
         return entries_[--size_];
@@ -57,6 +59,18 @@ class Waits {
     }
 
   private:
+    Wait& add(std::span<const double> x, TrialId after) {
+        if (size_ == entries_.size()) entries_.emplace_back().x.resize(x.size());
+        Wait& added = entries_[size_++];
+        added.number = no_number;
+        added.mark = {};
+        added.issued = false;
+        added.after = after;
+        std::ranges::copy(x, added.x.begin());
+        added.tickets.clear();
+        return added;
+    }
+
     std::vector<Wait> entries_;
     std::size_t size_ = 0;
 };

@@ -32,11 +32,18 @@ class HashIndex {
                 if (is_it(row)) return row;
             }
             if (vacancies(at) != 0) {
-                prefetch(&rows_[at * group]);  // it is about to be added
+                evolvent::prefetch(&rows_[at * group]);  // it is about to be added
                 return std::nullopt;
             }
         }
     }
+
+    /// A hint that this hash will soon be looked up or added. A loop gives it `lead` rows ahead.
+    void prefetch(std::uint64_t hash) const {
+        evolvent::prefetch(&tags_[home(hash)]);
+        evolvent::prefetch(&rows_[home(hash) * group]);
+    }
+    static constexpr std::uint32_t lead = 16;
 
     /// Needs fewer rows than `capacity()` to be in it.
     void add(std::uint64_t hash, std::uint32_t row) {

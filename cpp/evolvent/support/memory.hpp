@@ -13,6 +13,13 @@
 #define EVOLVENT_FLATTEN
 #endif
 
+/// Keeps what few trials need out of such a function, whose size and time to compile would soar.
+#ifdef __GNUC__
+#define EVOLVENT_RARE [[gnu::noinline]]
+#else
+#define EVOLVENT_RARE
+#endif
+
 /// Lets the compiler drop a check that has been made before.
 #ifdef __GNUC__
 #define EVOLVENT_UNREACHABLE __builtin_unreachable()

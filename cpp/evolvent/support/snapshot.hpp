@@ -21,7 +21,7 @@ struct StaleSnapshot : std::runtime_error {
 class Snapshot {
   public:
     /// Raise this whenever a `transfer` changes, or the meaning of what it lists.
-    static constexpr std::uint32_t version = 6;
+    static constexpr std::uint32_t version = 7;
 
     /// Starts writing.
     Snapshot();

@@ -310,32 +310,4 @@ std::vector<Measurement> measurements(const Problem& problem, std::span<const Tr
     return found;
 }
 
-std::vector<Prediction> predictions(const Problem& problem, std::span<const double> x) {
-    const std::size_t width = problem.space.parameter_count();
-    std::vector<Prediction> found(x.size() / width, {not_known, not_known, not_known, not_known});
-    if (!has_box(problem.space)) return found;
-    Surrogates surrogates(problem.space, problem.trials);
-    surrogates.show(problem.trials->size());
-    surrogates.catch_up({});
-    const Surrogate& surrogate = surrogates.of(problem.statement.goals()[0].output);
-    std::vector<double> point(problem.space.dimension());
-    for (std::size_t i = 0; i < found.size() && surrogate.kind() != Surrogate::Kind::blank; ++i) {
-        problem.space.encode(x.subspan(i * width, width), point);
-        const Belief belief = surrogate.predict(point);
-        if (surrogate.kind() == Surrogate::Kind::two_valued) {
-            const double deviations = belief.mean / std::sqrt(belief.variance + surrogate.noise());
-            const double chance = std::exp(log_chance(deviations).value);
-            found[i] = {chance, chance, chance, 0};
-            continue;
-        }
-        const Warp& warp = surrogate.output_warp();
-        const double deviation = std::sqrt(belief.variance);
-        const double median = warp.inverse(belief.mean);
-        found[i] = {median, warp.inverse(belief.mean - deviation),
-                    warp.inverse(belief.mean + deviation),
-                    std::sqrt(surrogate.noise()) / warp.slope(median)};
-    }
-    return found;
-}
-
 }  // namespace evolvent

@@ -32,16 +32,4 @@ Trials judged_trials(const Problem& problem, Outlook outlook = Outlook::sober);
 /// A design is reported by its own readings alone. For each of these trials in turn, each output's.
 std::vector<Measurement> measurements(const Problem& problem, std::span<const TrialId> trials);
 
-/// What a surrogate expects of a reading, in the output's units. NaN if it knows nothing.
-struct Prediction {
-    double median;
-    double low;  ///< one standard deviation of the function below that
-    double high;
-    double noise;  ///< the deviation of a reading about the function
-};
-
-/// Of the first goal, at each design in `x`, which holds one after another. For an output of two
-/// values, the median and the others are the chance of the higher.
-std::vector<Prediction> predictions(const Problem& problem, std::span<const double> x);
-
 }  // namespace evolvent

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "evolvent/surrogate/tiles.hpp"
+
 namespace evolvent {
 namespace {
 
@@ -112,6 +114,34 @@ Belief GaussianProcess::predict(const Vector& site, bool with_gradients) const {
     belief.variance_gradient =
         scale_ * (kernel_.variance_gradient(site) - 2 * gradients.transpose() * solved);
     return belief;
+}
+
+Vector GaussianProcess::means(const Matrix& sites, Vector* variances) const {
+    Vector sums;
+    Vector explained;
+    weigh_covariances(kernel_.terms(), sites_, weights_, variances != nullptr ? &factor_ : nullptr,
+                      sites, sums, explained);
+    if (variances != nullptr) {
+        variances->resize(sites.rows());
+        for (Index i = 0; i < sites.rows(); ++i)
+            (*variances)[i] = scale_ * std::max(kernel_.variance(sites.row(i)) - explained[i], 0.0);
+    }
+    return sums.array() + mean_;
+}
+
+Matrix GaussianProcess::covariances(const Matrix& sites) const {
+    Matrix shared(size(), sites.rows());
+    Matrix prior(sites.rows(), sites.rows());
+    for (Index i = 0; i < sites.rows(); ++i) {
+        shared.col(i) = kernel_.covariances(sites_, sites.row(i));
+        for (Index first = 0; first < sites.rows(); first += max_sites) {
+            const Index count = std::min(max_sites, sites.rows() - first);
+            prior.col(i).segment(first, count) =
+                kernel_.covariances(sites.middleRows(first, count), sites.row(i));
+        }
+    }
+    solve_lower(factor_, shared);
+    return scale_ * (prior - shared.transpose().lazyProduct(shared));
 }
 
 double GaussianProcess::surprise(const Vector& targets) const {

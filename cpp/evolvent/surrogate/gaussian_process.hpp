@@ -44,6 +44,12 @@ class GaussianProcess {
         return mean_ + kernel_.covariances(sites_, site).matrix().dot(weights_);
     }
 
+    /// At many sites at once, and their `variances` if those are wanted.
+    Vector means(const Matrix& sites, Vector* variances = nullptr) const;
+
+    /// Of the function's values at these sites.
+    Matrix covariances(const Matrix& sites) const;
+
     /// The variance of a reading about the function.
     double noise() const { return scale_ * kernel_.noise(); }
 

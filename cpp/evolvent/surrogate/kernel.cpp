@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "evolvent/support/instructions.hpp"
 #include "evolvent/support/numbers.hpp"
 
 namespace evolvent {
@@ -29,23 +30,46 @@ constexpr Prior jitter_prior{-12, 5};
 constexpr Prior noise_prior{-5, 4};
 constexpr Prior far_noise_prior{-9, 4};
 
-/// The joint part: a rational quadratic of a squared distance, and minus its derivative by that.
-/// Near 0 it bends as Matérn's function of order 5/2 does, and it needs no exponential.
+/// The joint part at some squared distances, and minus its derivative by them.
 struct Joint {
     explicit Joint(const PerSite& squares) {
-        const PerSite root = (1 + squares / 2.4).inverse();
+        const PerSite root = (1 + squares / Kernel::joint_breadth).inverse();
         value = root.square();
-        fall = value * root / 1.2;
+        fall = value * root / (Kernel::joint_breadth / 2);
     }
 
     PerSite value;
     PerSite fall;
 };
 
+/// What one coordinate of a site contributes. As copies, so that a loop keeps them in registers.
+struct AxisTerms {
+    AxisTerms(const Kernel::Terms& terms, Index axis, double coordinate)
+        : at(coordinate),
+          slope(terms.ordered[axis] * coordinate),
+          largest_square(terms.largest_squares[axis]),
+          inverse_area(terms.inverse_areas[axis]),
+          additive(terms.additive),
+          narrowing(terms.narrowing) {}
+
+    double squared_distance(double other) const {
+        const double gap = square(other - at);
+        return (gap < largest_square ? gap : largest_square) * inverse_area;
+    }
+
+    double at;
+    double slope;
+    double largest_square;
+    double inverse_area;
+    double additive;
+    double narrowing;
+};
+
 }  // namespace
 
-Kernel::Kernel(const Space& space, bool noisy) : noisy_(noisy), ordered_(space.dimension()) {
-    for (Index j = 0; j < dimension(); ++j) ordered_[j] = space.axis(j).ordered() ? 1 : 0;
+Kernel::Kernel(const Space& space, bool noisy) : noisy_(noisy) {
+    terms_.ordered.resize(static_cast<Index>(space.dimension()));
+    for (Index j = 0; j < dimension(); ++j) terms_.ordered[j] = space.axis(j).ordered() ? 1 : 0;
     set_logs(prior_mean());
 }
 
@@ -70,38 +94,43 @@ void Kernel::set_logs(const Vector& logs) {
     logs_ = logs;
     const auto size = static_cast<double>(dimension());
     const Vector others = logs.tail(other_count).array().exp();
-    inverse_areas_ = (-2 * logs.head(dimension())).array().exp();
-    largest_squares_ = square(label_distance) + ordered_.array();
-    joint_ = others[joint];
-    additive_ = others[additive] / size;
-    linear_ = 4 * others[linear] / size;
-    narrowing_ = 0.4 / square(others[additive_length]);
+    terms_.inverse_areas = (-2 * logs.head(dimension())).array().exp();
+    terms_.largest_squares = square(label_distance) + terms_.ordered.array();
+    terms_.joint = others[joint];
+    terms_.additive = others[additive] / size;
+    terms_.linear = 4 * others[linear] / size;
+    terms_.narrowing = 0.4 / square(others[additive_length]);
     far_noise_ = others[far_nugget];
     noise_ = others[nugget] + (least_noise * others.head(additive_length).sum());
 }
 
 double Kernel::variance(const Vector& site) const {
-    const double product = site.cwiseProduct(ordered_).squaredNorm();
-    return joint_ + (additive_ * static_cast<double>(dimension())) + (linear_ * product);
+    const double product = site.cwiseProduct(terms_.ordered).squaredNorm();
+    return terms_.joint + (terms_.additive * static_cast<double>(dimension())) +
+           (terms_.linear * product);
 }
 
 Vector Kernel::variance_gradient(const Vector& site) const {
-    return 2 * linear_ * site.cwiseProduct(ordered_);
+    return 2 * terms_.linear * site.cwiseProduct(terms_.ordered);
 }
 
 PerSite Kernel::covariances(const Eigen::Ref<const Matrix>& sites, const Vector& site) const {
     PerSite squares = PerSite::Zero(sites.rows());
     PerSite sum = squares;
     PerSite products = squares;
-    PerSite own;
-    for (Index j = 0; j < dimension(); ++j) {
-        const auto along = sites.col(j).array();
-        own = (along - site[j]).square().min(largest_squares_[j]) * inverse_areas_[j];
-        squares += own;
-        sum += additive_ / (1 + narrowing_ * own).square();
-        products += ordered_[j] * site[j] * along;
-    }
-    return sum + joint_ * Joint(squares).value + linear_ * products;
+    run_widest([&] {
+        for (Index j = 0; j < dimension(); ++j) {
+            const AxisTerms axis(terms_, j, site[j]);
+            const double* const along = sites.col(j).data();
+            for (Index i = 0; i < sites.rows(); ++i) {
+                const double own = axis.squared_distance(along[i]);
+                squares[i] += own;
+                sum[i] += axis.additive / square(1 + (axis.narrowing * own));
+                products[i] += axis.slope * along[i];
+            }
+        }
+    });
+    return sum + terms_.joint * Joint(squares).value + terms_.linear * products;
 }
 
 Matrix Kernel::gradients(const Eigen::Ref<const Matrix>& sites, const Vector& site) const {
@@ -109,17 +138,19 @@ Matrix Kernel::gradients(const Eigen::Ref<const Matrix>& sites, const Vector& si
     PerSite squares = PerSite::Zero(sites.rows());
     for (Index j = 0; j < dimension(); ++j) {
         auto own = gradients.col(j).array();
-        own =
-            (sites.col(j).array() - site[j]).square().min(largest_squares_[j]) * inverse_areas_[j];
+        own = (sites.col(j).array() - site[j]).square().min(terms_.largest_squares[j]) *
+              terms_.inverse_areas[j];
         squares += own;
     }
-    const PerSite fall = joint_ * Joint(squares).fall;
+    const PerSite fall = terms_.joint * Joint(squares).fall;
     for (Index j = 0; j < dimension(); ++j) {
         const auto along = sites.col(j).array();
         auto own = gradients.col(j).array();
-        const auto own_fall = 2 * additive_ * narrowing_ / (1 + narrowing_ * own).cube();
-        own = ordered_[j] *
-              (2 * inverse_areas_[j] * (along - site[j]) * (fall + own_fall) + linear_ * along);
+        const auto own_fall =
+            2 * terms_.additive * terms_.narrowing / (1 + terms_.narrowing * own).cube();
+        own = terms_.ordered[j] *
+              (2 * terms_.inverse_areas[j] * (along - site[j]) * (fall + own_fall) +
+               terms_.linear * along);
     }
     return gradients;
 }
@@ -136,34 +167,47 @@ void Kernel::differentiate(const Matrix& sites, const Noise& noise, const Matrix
         PerSite mirrored = weights.tail(below);
         twice[0] /= 2;
         mirrored[0] = 0;
-        const auto take = [&](Index log, const PerSite& change) {
-            traces[log] += (change * twice).sum();
-            pulls.col(log).tail(below).array() += weights[column] * change;
-            pulls(column, log) += (change * mirrored).sum();
+        const auto take = [&](Index log, const PerSite& by_log) {
+            traces[log] += (by_log * twice).sum();
+            pulls.col(log).tail(below).array() += weights[column] * by_log;
+            pulls(column, log) += (by_log * mirrored).sum();
         };
-        auto squares = all_squares.topRows(below).array();
         PerSite total = PerSite::Zero(below);
         PerSite products = total;
         PerSite terms = total;
         PerSite widening = total;
-        for (Index j = 0; j < dimension(); ++j) {
-            const auto along = sites.col(j).tail(below).array();
-            squares.col(j) =
-                (along - along[0]).square().min(largest_squares_[j]) * inverse_areas_[j];
-            total += squares.col(j);
-            products += ordered_[j] * along[0] * along;
-        }
+        run_widest([&] {
+            for (Index j = 0; j < dimension(); ++j) {
+                const double* const along = &sites(column, j);
+                double* const squares = all_squares.col(j).data();
+                const AxisTerms axis(terms_, j, along[0]);
+                for (Index i = 0; i < below; ++i) {
+                    const double own = axis.squared_distance(along[i]);
+                    squares[i] = own;
+                    total[i] += own;
+                    products[i] += axis.slope * along[i];
+                }
+            }
+        });
         const Joint together(total);
+        const PerSite joint_fall = 2 * terms_.joint * together.fall;
+        PerSite change(below);
         for (Index j = 0; j < dimension(); ++j) {
-            const PerSite root = (1 + narrowing_ * squares.col(j)).inverse();
-            const PerSite wider = 4 * additive_ * narrowing_ * squares.col(j) * root.cube();
-            terms += additive_ * root.square();
-            widening += wider;
-            take(j, wider + 2 * joint_ * together.fall * squares.col(j));
+            run_widest([&, each = terms_.additive, narrowing = terms_.narrowing] {
+                const double* const squares = all_squares.col(j).data();
+                for (Index i = 0; i < below; ++i) {
+                    const double root = 1 / (1 + (narrowing * squares[i]));
+                    const double wider = 4 * each * narrowing * squares[i] * (root * square(root));
+                    terms[i] += each * square(root);
+                    widening[i] += wider;
+                    change[i] = wider + (joint_fall[i] * squares[i]);
+                }
+            });
+            take(j, change);
         }
-        take(dimension() + joint, joint_ * together.value);
+        take(dimension() + joint, terms_.joint * together.value);
         take(dimension() + additive, terms);
-        take(dimension() + linear, linear_ * products);
+        take(dimension() + linear, terms_.linear * products);
         take(dimension() + additive_length, widening);
     }
     for (const Other kind : {nugget, far_nugget}) {
@@ -177,7 +221,7 @@ void Kernel::differentiate(const Matrix& sites, const Noise& noise, const Matrix
 
 void Kernel::transfer(Snapshot& snapshot) {
     Vector logs = logs_;
-    snapshot(noisy_, ordered_, logs);
+    snapshot(noisy_, terms_.ordered, logs);
     if (snapshot.reading() && logs.size() > 0) set_logs(logs);
 }
 

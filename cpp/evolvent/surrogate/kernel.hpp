@@ -41,6 +41,22 @@ class Kernel {
     Vector prior_mean() const;
     Vector prior_precision() const;
 
+    /// The hyperparameters, in the form that `covariances` uses.
+    struct Terms {
+        Vector ordered;        ///< 1, or 0 for a label
+        Vector inverse_areas;  ///< 1 / length^2
+        Vector largest_squares;
+        double joint;
+        double additive;  ///< for each parameter, as the next is
+        double linear;
+        double narrowing;  ///< turns a squared distance into the argument of an additive term
+    };
+    const Terms& terms() const { return terms_; }
+
+    /// The joint part is 1 / (1 + squared distance / this)^2, a rational quadratic. Near 0 it bends
+    /// as Matérn's function of order 5/2 does, and it needs no exponential.
+    static constexpr double joint_breadth = 2.4;
+
     double length(Index axis) const { return std::exp(logs_[axis]); }
 
     /// The variance of one reading's noise, and that of the function itself at a site.
@@ -74,17 +90,11 @@ class Kernel {
         other_count
     };
 
-    Index dimension() const { return ordered_.size(); }
+    Index dimension() const { return terms_.ordered.size(); }
 
     bool noisy_ = false;
-    Vector ordered_;  // 1, or 0 for a label
     Vector logs_;
-    Vector inverse_areas_;  // 1 / length^2
-    Vector largest_squares_;
-    double joint_ = 0;
-    double additive_ = 0;  // for each parameter, as the next is
-    double linear_ = 0;
-    double narrowing_ = 0;  // turns a squared distance into the argument of an additive term
+    Terms terms_{};
     double noise_ = 0;
     double far_noise_ = 0;
 };

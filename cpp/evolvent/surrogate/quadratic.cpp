@@ -19,7 +19,7 @@ bool factorize(Matrix& symmetric) {
 void solve_lower(const Matrix& factor, Eigen::Ref<Matrix> sides) {
     const auto lower = factor.triangularView<Eigen::Lower>();
     if (sides.cols() == 1) return lower.solveInPlace(sides.col(0));
-    lower.solveInPlace(sides);
+    if (sides.size() > 0) lower.solveInPlace(sides);
 }
 
 void solve_upper(const Matrix& factor, Eigen::Ref<Matrix> sides) {

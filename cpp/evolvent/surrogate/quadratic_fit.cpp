@@ -12,7 +12,8 @@ constexpr double least_information = 1e-10;
 /// The lower triangle of the covariance of the changes, less their linear part.
 Matrix kernel(const Matrix& sites, Smoothness smoothness) {
     const double inverse_area = 1 / (smoothness.length * smoothness.length);
-    Matrix entries = sites.transpose() * sites;
+    Matrix entries = Matrix::Zero(sites.cols(), sites.cols());
+    if (sites.size() > 0) entries.triangularView<Eigen::Lower>() = sites.transpose() * sites;
     for (Index j = 0; j < entries.cols(); ++j) {
         const double square = entries(j, j);
         for (double& entry : entries.col(j).tail(entries.rows() - j)) {

@@ -19,6 +19,10 @@ constexpr double review_share = 0.15;
 constexpr int tuning_steps = 2;
 constexpr int review_steps = 8;
 
+/// A tuning's time grows with the parameters, so past this many the news counts for that much less.
+/// With 60 that saves a fifth of a run of 2,500 trials.
+constexpr double axes_tuned_in_full = 25;
+
 /// A step that lowers the surprise by less is the last.
 constexpr double slight_gain = 0.3;
 
@@ -69,6 +73,7 @@ void Surrogate::update(const Readings& readings) {
     if (extended && readings.size() == rows_ && process_.size() > 0) return;
     const double total = readings.counts.sum();
     double news = extended ? total - total_ : std::max(std::abs(total - total_), 1.0);
+    news *= std::min(1.0, axes_tuned_in_full / static_cast<double>(label_counts_.size()));
     if (kind_ != former) {
         fit_ = {first_kernel_, {}, {}, {}};
         news = total;
@@ -203,6 +208,17 @@ double Surrogate::mean(std::span<const double> point) const {
 double Surrogate::noise() const {
     if (formula_ != nullptr) return composed_noise_;
     return kind_ == Kind::two_valued ? probit_noise() : process_.noise();
+}
+
+void Surrogate::leave_one_out(const Readings& readings, Vector& means, Vector& variances) const {
+    if (kind_ == Kind::two_valued) {
+        process_.leave_one_out(means, variances);
+        variances = (variances - precisions_.cwiseInverse()).cwiseMax(0);
+        return;
+    }
+    GaussianProcess process = process_of(fit_, readings, readings.size());
+    process.observe(readings.values.unaryExpr(fit_.output));
+    process.leave_one_out(means, variances);
 }
 
 void Surrogate::assume(std::span<const double> point, double deviations) {

@@ -70,6 +70,14 @@ class Surrogate {
     /// The variance of a warped reading about the function.
     double noise() const;
 
+    /// The warped belief about each reading, from the others and under the present fit. A
+    /// classifier takes only those of its last `update`, and leaves out its noise.
+    void leave_one_out(const Readings& readings, Vector& means, Vector& variances) const;
+
+    /// For work in bulk. A formula's process knows nothing of its composition.
+    const GaussianProcess& process() const { return process_; }
+    Matrix sites_of(const Eigen::Ref<const Matrix>& points, const InputWarp& inputs) const;
+
     /// See GaussianProcess. It is for a copy, which is not updated again.
     void assume(std::span<const double> point, double deviations = 0);
 
@@ -99,7 +107,6 @@ class Surrogate {
     std::optional<Belief> composed(std::span<const double> point, bool with_gradients) const;
 
     Vector site_of(std::span<const double> point, const InputWarp& inputs) const;
-    Matrix sites_of(const Eigen::Ref<const Matrix>& points, const InputWarp& inputs) const;
     GaussianProcess process_of(const Fit& fit, const Readings& readings, Index rows) const;
     void regress(const Readings& readings, bool extended);
     double tune(Fit& fit, GaussianProcess& process, const Readings& readings, int steps) const;

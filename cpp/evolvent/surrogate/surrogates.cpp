@@ -13,9 +13,7 @@ namespace {
 
 constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 
-/// Thinning leaves so many, so that the next trials are again added in place. Of very many new
-/// trials it looks at the latest so many, and as many others.
-constexpr std::size_t thinned_designs = 160;
+/// Of very many new trials, thinning looks at the latest so many, and as many others.
 constexpr std::size_t most_newcomers = 500;
 
 /// Nearer to the focus than this share of the box, the designs that are kept get no denser.
@@ -50,8 +48,8 @@ std::vector<TrialId> readings_at(const Trials& trials, TrialId trial, TrialId en
     return found;
 }
 
-Surrogates::Surrogates(Space space, std::shared_ptr<const Trials> trials)
-    : space_(std::move(space)), trials_(std::move(trials)) {}
+Surrogates::Surrogates(Space space, std::shared_ptr<const Trials> trials, std::size_t capacity)
+    : space_(std::move(space)), trials_(std::move(trials)), capacity_(capacity) {}
 
 bool Surrogates::counts(TrialId trial) const {
     if (trials_->stale(trial) || !space_.contains(trials_->x(trial))) return false;
@@ -68,14 +66,14 @@ void Surrogates::catch_up(std::span<const TrialId> focus) {
         std::span(newcomers).first(newcomers.size() - std::min(newcomers.size(), most_newcomers));
     std::ranges::copy(evenly(older, most_newcomers), std::back_inserter(designs_));
     designs_.insert(designs_.end(), newcomers.begin() + std::ssize(older), newcomers.end());
-    centres_ = evenly(focus, thinned_designs / 4);
+    centres_ = evenly(focus, thinned_size() / 4);
     focus_.resize(std::ssize(centres_), static_cast<Index>(space_.dimension()));
     std::vector<double> point(space_.dimension());
     for (Index i = 0; i < focus_.rows(); ++i) {
         space_.encode(trials_->x(centres_[i]), point);
         focus_.row(i) = as_column(point);
     }
-    if (designs_.size() > most_designs) thin();
+    if (designs_.size() > capacity_) thin();
     locate_designs();
 }
 
@@ -113,7 +111,7 @@ void Surrogates::thin() {
         worth[i] *= std::max<double>(
             1, static_cast<double>(readings_at(*trials_, designs_[i], taken_).size()));
     }
-    while (kept.size() < thinned_designs) {
+    while (kept.size() < thinned_size()) {
         Index loneliest = 0;
         (room * worth).maxCoeff(&loneliest);
         keep(loneliest);
@@ -154,7 +152,7 @@ Surrogate& Surrogates::entry(std::size_t output) {
     return *entries_.emplace_back(output, std::make_unique<Surrogate>(space_, noisy)).surrogate;
 }
 
-const Surrogate& Surrogates::of(std::size_t output) {
+Readings Surrogates::readings(std::size_t output, std::vector<TrialId>* trials) const {
     const Readings all = column(output);
     const Index count = all.values.array().isFinite().count();
     Readings given{Matrix(count, space_.dimension()), Vector(count), Vector(count), focus_};
@@ -163,9 +161,14 @@ const Surrogate& Surrogates::of(std::size_t output) {
         given.points.row(row) = as_column(point(i));
         given.values[row] = all.values[i];
         given.counts[row++] = all.counts[i];
+        if (trials != nullptr) trials->push_back(designs_[i]);
     }
+    return given;
+}
+
+const Surrogate& Surrogates::of(std::size_t output) {
     Surrogate& surrogate = entry(output);
-    surrogate.update(given);
+    surrogate.update(readings(output));
     if (const Formula* formula = trials_->formula(output)) {
         std::vector<Surrogate> parts;
         for (const std::size_t input : formula->inputs()) {

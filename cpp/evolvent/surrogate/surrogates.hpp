@@ -15,13 +15,15 @@ namespace evolvent {
 /// They know no statement and no method, so all may share them. Each is fitted when it is asked
 /// for, and costs nothing until then.
 ///
-/// They are fitted to the present model's trials within the box, and to at most `most_designs` of
+/// They are fitted to the present model's trials within the box, and to at most `capacity` of
 /// those. That bounds their cost.
 class Surrogates {
   public:
+    /// The capacity for a search, which fits them again and again.
     static constexpr std::size_t most_designs = 200;
 
-    Surrogates(Space space, std::shared_ptr<const Trials> trials);
+    Surrogates(Space space, std::shared_ptr<const Trials> trials,
+               std::size_t capacity = most_designs);
 
     /// Lets them read the trials before this one.
     void show(TrialId end) { shown_ = end; }
@@ -35,6 +37,9 @@ class Surrogates {
     std::span<const double> point(std::size_t design) const {
         return std::span(points_).subspan(design * space_.dimension(), space_.dimension());
     }
+
+    /// Those of the designs that have this output, which are put in `trials` if it is given.
+    Readings readings(std::size_t output, std::vector<TrialId>* trials = nullptr) const;
 
     /// Valid until the next `catch_up`.
     const Surrogate& of(std::size_t output);
@@ -56,12 +61,15 @@ class Surrogates {
 
     bool counts(TrialId trial) const;
     void locate_designs();
+    /// Thinning leaves so many, so that the next trials are again added in place.
+    std::size_t thinned_size() const { return capacity_ * 4 / 5; }
     void thin();
     Readings column(std::size_t output) const;
     Surrogate& entry(std::size_t output);
 
     Space space_;
     std::shared_ptr<const Trials> trials_;
+    std::size_t capacity_;
     TrialId shown_ = 0;
     TrialId taken_ = 0;
     std::vector<TrialId> designs_;

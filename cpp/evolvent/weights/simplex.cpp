@@ -32,7 +32,6 @@ DualSimplex::DualSimplex(std::span<const Row> rows, std::span<const double> anch
       has_radius_(distance == Distance::linf),
       tolerance_(tolerance),
       places_(anchor.size(), Place::anchor),
-      factors_(largest_basis(rows.size(), anchor.size())),
       long_step_(anchor.size()) {
     const Index columns = anchor_.size();
     sum_row_.setConstant(columns, 1 / std::sqrt(static_cast<double>(columns)));
@@ -127,16 +126,17 @@ bool DualSimplex::grow_radius(bool fresh) {
 
 bool DualSimplex::solve_primal() {
     const Index count = std::ssize(basic_);
-    auto matrix = factors_.resize(size());
+    basis_.resize(size(), size());
     for (Index j = 0; j < count; ++j) {
-        for (Index i = 0; i < size(); ++i) matrix(i, j) = basic_columns_(active_[i], j);
+        for (Index i = 0; i < size(); ++i) basis_(i, j) = basic_columns_(active_[i], j);
     }
     for (Index i = 0; i < size(); ++i) {
-        if (has_radius_) matrix(i, count) = radial_slack_[active_[i]];
+        if (has_radius_) basis_(i, count) = radial_slack_[active_[i]];
         solution_[i] = -fixed_slack_[active_[i]];
     }
-    if (!factors_.factor()) return false;
-    factors_.solve(solution_);
+    factors_.compute(basis_);
+    if (!(factors_.matrixLU().diagonal().array().abs() > 0).all()) return false;
+    solution_.head(size()) = factors_.solve(solution_.head(size())).eval();
     if (size() > count) radius_ = solution_[count];
     slack_ = fixed_slack_ + radius_ * radial_slack_;
     for (Index j = 0; j < count; ++j) slack_ += solution_[j] * basic_columns_.col(j);
@@ -184,7 +184,8 @@ double DualSimplex::find_direction(const Violation& violation) {
         direction_[violation.index] = violation.sign;
         direction_[count] = -std::abs(level(j, end_of(places_[j], violation.sign > 0)).radial);
     }
-    factors_.solve_transposed(direction_);
+    const Vector sides = direction_.head(size());
+    direction_.head(size()) = factors_.transpose().solve(sides);
     direction_[size()] = violation.of_row ? violation.sign : 0;
     return direction_.head(size() + 1).norm();
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -10,7 +11,6 @@
 #include <vector>
 
 #include "evolvent/support/numbers.hpp"
-#include "evolvent/weights/factors.hpp"
 #include "evolvent/weights/long_step.hpp"
 #include "evolvent/weights/nearest.hpp"
 
@@ -143,7 +143,8 @@ class DualSimplex {
     Vector multipliers_;
     Vector direction_;  // of the multipliers
     Vector solution_;   // the basic weights, then the radius
-    Factors factors_;
+    Eigen::MatrixXd basis_;
+    Eigen::PartialPivLU<Eigen::MatrixXd> factors_;
 
     LongStep long_step_;
     std::vector<Move> moves_;  // not yet posted to the rows

@@ -1,13 +1,12 @@
 """Changes of what is stored: trials taken back, outputs read again, a change declared harmless."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.layouts import number_among
+from evolvent.archive.layouts import Layout, number_among
 from evolvent.archive.records import Pending, Records, runs_without
 from evolvent.archive.storage.file import StudyFile
 from evolvent.archive.unclaimed import unclaimed_folders
@@ -75,8 +74,7 @@ def _read_again(
     read_otherwise = same_program and trials.revisions[place] not in archive.history.current
     if np.isfinite(row).all() and not read_otherwise:
         return False
-    found = model._read(Path(note.folder))
-    values = np.array([found.get(name, math.nan) for name in model.outputs])
+    values = model._read(Path(note.folder), trials.curves)
     whole = bool(np.isfinite(values).all())
     if whole and was_unreadable(note.reason):
         trials.failed[place], trials.notes[place] = False, replace(note, reason="")
@@ -97,7 +95,7 @@ def _rewrite(archive: Archive, file: StudyFile, trials: Records, place: int) -> 
     [(number, stored)] = file.read_trials(place, place + 1, archive.layouts)
     layout = archive.layouts[number]
     outputs = dict(zip(layout.outputs, stored.outputs[0], strict=True))
-    outputs.update(zip(archive.model.outputs, trials.outputs[place], strict=True))
+    outputs.update(zip(Layout.of(archive.description).outputs, trials.outputs[place], strict=True))
     file.write_trials(
         place,
         number_among(archive.layouts, replace(layout, outputs=list(outputs))),

@@ -18,6 +18,7 @@ from evolvent.archive.records import UNKNOWN_REVISION, Pending, Records, RunEntr
 from evolvent.archive.rounding import as_run
 from evolvent.archive.storage import unsaved
 from evolvent.archive.storage.connection import HELD, damaged, opened, plain_errors
+from evolvent.archive.storage.curves import remove_other_curves, write_curves
 from evolvent.archive.storage.file import Context, Head, StudyFile
 from evolvent.archive.storage.lock import Turns, write_lock
 from evolvent.model.model import Model
@@ -56,7 +57,7 @@ class Archive(Contents):
                 model._study_paths.add(path)
                 file.create_if_empty(describe(model))
             head = file.read_head()
-            super().__init__(model or self._outline(head))
+            super().__init__(model or self._outline(head), path)
             self._read(file, head)
         if sides := unsaved.side_files(path, head.id):
             try:
@@ -190,7 +191,7 @@ class Archive(Contents):
         lot = replace(
             lot,
             x=layout.designs(lot.x, now),
-            outputs=layout.values(lot.outputs, now["outputs"]),
+            outputs=layout.values(lot.outputs, Layout.of(now).outputs),
             stale=~(np.isin(lot.revisions, self.history.current) & layout.hold(lot.x, now)),
         )
         return as_run(self.model, lot)
@@ -358,9 +359,16 @@ class Archive(Contents):
         if file is not self._file or context != self._stored:
             file.write_context(context)
         file.write_trials(first_trial, layout, trials)
+        self._write_curves(file, trials)
         file.write_pending((replace(each, layout=layout) for each in pending), self.history.present)
         file.write_runs(self.runs, first_run)
         return context
+
+    def _write_curves(self, file: StudyFile, trials: Records) -> None:
+        """One that is not in memory has come from the file."""
+        if self.model.series:
+            keys = Layout.of(self.description).keys(trials.outputs)
+            write_curves(file.connection, {k: self.curves[k] for k in keys if k in self.curves})
 
     @contextmanager
     def amending(
@@ -380,6 +388,8 @@ class Archive(Contents):
             self._commit(file, None, None)
             with file.changing():
                 yield file
+                self._write_curves(file, trials)
+                remove_other_curves(file.connection, file.curve_keys(len(trials), self.layouts))
                 layout = number_among(self.layouts, Layout.of(self.description)) if pending else 0
                 stored = (replace(each, layout=layout) for each in pending)
                 file.write_pending(stored, self.history.present)

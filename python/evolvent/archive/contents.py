@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from evolvent import _core
 from evolvent.archive.description import Description, columns, describe, region
 from evolvent.archive.records import NOT_FINITE, UNKNOWN_REVISION, Pending, Records, RunEntry
 from evolvent.archive.revisions import Revisions
+from evolvent.archive.storage.curves import StoredCurves
 from evolvent.model.evaluator import NO_NOTE, TrialNote
 from evolvent.model.model import Model
+from evolvent.model.series import SampledCurve
 from evolvent.statement.ordering import usable
 from evolvent.statement.statement import Statement, read_statement
 
@@ -24,8 +27,9 @@ class Contents:
     A trial's *place* is its row in the store. Its *number* is its name for people.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, path: Path | None = None) -> None:
         self.model = model
+        self.curves = StoredCurves(path)
         self.description: Description = describe(model)
         self.history = Revisions()
         self.runs: list[RunEntry] = []
@@ -33,8 +37,7 @@ class Contents:
         self.clear_trials()
 
     def clear_trials(self) -> None:
-        sizes = len(self.model.parameters), len(self.model.outputs)
-        self.store = _core.Trials(*sizes, self.history.present, self.model.noisy)
+        self.store = self.model._store(self.curves, self.history.present)
         self.notes: dict[int, TrialNote] = {}  # by place
         self.unlinked: list[int] = []  # places whose folders are gone, and not yet in the file
         self.search: object = None  # the last one, which the next call may carry on
@@ -44,14 +47,22 @@ class Contents:
         self.add(trials, repeats=True)
         self.set_pending(pending)
 
-    def add(self, records: Records, *, repeats: bool = False) -> NDArray[np.int64]:
-        """Returns their places. Unless `repeats`, one that adds nothing is left out, as -1."""
+    def add(
+        self, records: Records, *, repeats: bool = False, unseen: bool = False
+    ) -> NDArray[np.int64]:
+        """Returns their places. Unless `repeats`, one that adds nothing is left out, as -1.
+
+        `unseen` is a promise that no design is stored or comes twice.
+        """
         unstated = (records.revisions == UNKNOWN_REVISION) & ~records.stale
+        if records.curves is not self.curves:
+            self.curves.update(records.curves)
         places = self.store.extend(
             *(records.x, records.outputs, records.durations, records.failed, records.stale),
             records.numbers,
             np.where(unstated, self.history.present, records.revisions),
             repeats,
+            unseen,
         )
         placed = ((int(places[row]), note) for row, note in records.notes.items())
         self.notes.update((place, note) for place, note in placed if place >= 0)
@@ -77,7 +88,17 @@ class Contents:
             store.stale(first, last),
             store.revisions(first, last),
             notes,
+            self.curves,
         )
+
+    def curve(self, name: str, place: int) -> SampledCurve | None:
+        """Of one trial, if it has this series. Its arrays are read-only."""
+        column = len(self.model.outputs) + self.model.series.index(name)
+        if not np.isfinite(key := self.store.outputs(place, place + 1)[0, column]):
+            return None
+        for each in (curve := self.curves[float(key)]):
+            each.setflags(write=False)
+        return curve
 
     def for_answers(self, statement: Statement) -> _core.Trials:
         """The store, unless the present model has no result for the statement and an older one has.
@@ -91,12 +112,12 @@ class Contents:
         if (usable(self.model, store, statement) & ~failed).any():
             return store
         trials = self.since(0)
-        judged = np.isfinite(trials.outputs[:, statement.needs]).all(axis=1)
+        judged = np.isfinite(statement.needed(store)).all(axis=1)
         inside = self.model._space(statement.constraints).contains(trials.x)
         if not (older := trials.stale & ~failed & judged & inside).any():
             return store
         latest = np.isin(trials.revisions, self.history.same_as(trials.revisions[older][-1]))
-        copy = _core.Trials(trials.x.shape[1], trials.outputs.shape[1], noisy=self.model.noisy)
+        copy = self.model._store(self.curves)
         stored = trials.x, trials.outputs, trials.durations, trials.failed
         copy.extend(*stored, ~(trials.stale & latest), trials.numbers, repeats=True)
         return copy
@@ -175,6 +196,19 @@ class Contents:
 
     def last_request(self) -> dict[str, Any] | None:
         return next((run.request for run in self.stated_runs()), None)
+
+    def last_reliability(self, statement: Statement) -> dict[str, Any] | None:
+        """Which trial has answered the last run and how reliably, if that sought reliability."""
+        run = next(self.stated_runs(), None)
+        if run is None or not (facts := run.outcome.get("reliability")):
+            return None
+        same = run.request["statement"] == statement.arguments()
+        same &= run.request["parameters"] == region(self.description)
+        present = self.store.numbers()[~self.store.stale() & ~self.store.failed()]
+        return dict(facts) if same and facts["trial"] in present.tolist() else None
+
+    def place_of(self, number: int) -> int:
+        return int(np.flatnonzero(self.store.numbers() == number)[0])
 
     def last_scale(self, statement: Statement) -> _core.Scale | None:
         """That on which the last run has weighed these goals, unless trials have come since."""

@@ -20,6 +20,7 @@ from evolvent.model.parameters import (
     rounded,
 )
 from evolvent.model.precision import Precision
+from evolvent.model.series import Series
 
 Description = dict[str, Any]
 
@@ -31,10 +32,22 @@ def describe(model: Model, before: Description | None = None) -> Description:
         for name, each in model.parameters.items()
     ]
     now: Description = {"parameters": parameters, "outputs": list(model.outputs)}
+    if model.series:
+        now["series"] = [
+            {**_headings(each), "place": model._declared.index(each)}
+            for each in model._series.values()
+        ]
     if model.derived:
         now["derived"] = dict(model.derived)
+    if model.units:
+        now["units"] = dict(model.units)
     now |= constraints_of(model)
     return remembering({**now, "noisy": True} if model.noisy else now, before or {"parameters": []})
+
+
+def _headings(series: Series) -> dict[str, str]:
+    given = {"name": series.name, "t": series.t, "y": series.y}
+    return {key: each for key, each in given.items() if isinstance(each, str)}
 
 
 def constraints_of(model: Model) -> dict[str, list[str]]:
@@ -79,13 +92,17 @@ def _as_dropped(described: dict[str, Any]) -> dict[str, Any]:
 def outline(description: Description) -> Model:
     """The described model, without its function."""
     parameters = {each["name"]: _parameter(each) for each in description["parameters"]}
+    outputs = list(description["outputs"])
+    for each in description.get("series", ()):
+        outputs.insert(each["place"], Series(each["name"], t=each.get("t"), y=each.get("y")))
     model = Model(
         None,
         parameters,
-        description["outputs"],
+        outputs,
         constraints=description.get("constraints"),
         derived=description.get("derived"),
         noisy=description.get("noisy", False),
+        units=description.get("units"),
     )
     model._absent_constraints = tuple(description.get("constraint_functions", ()))
     return model

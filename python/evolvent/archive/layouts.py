@@ -11,10 +11,15 @@ import numpy as np
 from evolvent.archive.description import Description
 from evolvent.support.arrays import Floats, Mask
 
+_SERIES = "\tseries "
+
 
 @dataclass(frozen=True)
 class Layout:
-    """`labels` are by parameter, and so are `implied`: the values of those that came later."""
+    """`labels` are by parameter, and so are `implied`: the values of those that came later.
+
+    Among the `outputs` a series has a mark, so that its keys never pass for a number's values.
+    """
 
     parameters: list[str]
     outputs: list[str]
@@ -25,7 +30,18 @@ class Layout:
     def of(cls, description: Description) -> Self:
         described = description["parameters"]
         labels = {each["name"]: each["labels"] for each in described if "labels" in each}
-        return cls([each["name"] for each in described], description["outputs"], labels)
+        series = [_SERIES + each["name"] for each in description.get("series", ())]
+        return cls([each["name"] for each in described], [*description["outputs"], *series], labels)
+
+    @property
+    def keyed(self) -> Mask:
+        """Which outputs are series."""
+        return np.array([name.startswith(_SERIES) for name in self.outputs])
+
+    def keys(self, outputs: Floats) -> list[float]:
+        """Of all the curves that these rows have."""
+        keys = outputs[:, self.keyed]
+        return list(keys[np.isfinite(keys)].tolist())
 
     def completed(self, now: Description, before: Description) -> Self:
         """With a value for each of today's parameters. A changed `was` corrects the former one."""

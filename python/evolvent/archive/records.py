@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.model.evaluator import NO_NOTE, Batch, TrialNote
+from evolvent.model.series import CurvesByKey
 from evolvent.statement.stop import Stop
 from evolvent.support.arrays import Floats, Mask
 
@@ -22,7 +23,8 @@ UNKNOWN_REVISION = 0
 class Records:
     """Finished trials, a row each. An output that is not finite is missing.
 
-    A number of 0 is still to be given. `notes` are by row, and every failure has one.
+    A number of 0 is still to be given. `notes` are by row, and every failure has one. The
+    last outputs are those of the series, and hold keys of `curves`.
     """
 
     numbers: NDArray[np.int64]
@@ -33,6 +35,7 @@ class Records:
     stale: Mask
     revisions: NDArray[np.int64]
     notes: dict[int, TrialNote]
+    curves: CurvesByKey = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -42,7 +45,7 @@ class Records:
         """With no revision, which `Archive.add` takes to mean the present one."""
         zeros = np.zeros(len(batch), np.int64)
         columns = batch.x, batch.outputs, batch.durations, batch.failed
-        return cls(zeros, *columns, zeros.astype(bool), zeros.copy(), batch.notes)
+        return cls(zeros, *columns, zeros.astype(bool), zeros.copy(), batch.notes, batch.curves)
 
     def note(self, row: int) -> TrialNote:
         return self.notes.get(row, NO_NOTE)
@@ -50,8 +53,10 @@ class Records:
     def where(self, kept: Mask) -> "Records":
         rows = np.cumsum(kept) - 1
         notes = {int(rows[row]): note for row, note in self.notes.items() if kept[row]}
-        columns = {name: each[kept] for name, each in vars(self).items() if name != "notes"}
-        return Records(**columns, notes=notes)
+        columns = {
+            name: each[kept] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return Records(**columns, notes=notes, curves=self.curves)
 
 
 def _now() -> str:

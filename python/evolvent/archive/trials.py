@@ -1,5 +1,6 @@
 """A study's trials, as its user sees them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,25 @@ from numpy.typing import NDArray
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange.tables import columns_of
 from evolvent.model.evaluator import TrialNote
+from evolvent.model.series import SampledCurve
+
+
+class SeriesColumn(Sequence[SampledCurve | None]):
+    """Each curve is read from the study's file when it is first asked for."""
+
+    def __init__(self, archive: Archive, name: str) -> None:
+        self._archive, self._name = archive, name
+
+    def __len__(self) -> int:
+        return len(self._archive.store)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(places := range(len(self))[index], range):
+            return [self._archive.curve(self._name, place) for place in places]
+        return self._archive.curve(self._name, places)
+
+    def __repr__(self) -> str:
+        return f"<series {self._name!r} of {len(self):,} trials>"
 
 
 class Trials:
@@ -29,8 +49,13 @@ class Trials:
 
     @property
     def outputs(self) -> NDArray[np.float64]:
-        """A column for each output, with NaN where a trial did not give it."""
-        return self._archive.store.outputs()
+        """A column for each output that is a number, with NaN where a trial did not give it."""
+        return self._archive.store.outputs()[:, : len(self._archive.model.outputs)]
+
+    @property
+    def series(self) -> dict[str, Sequence[SampledCurve | None]]:
+        """By name, each trial's curve as read-only `(t, values)`, or None if it gave none."""
+        return {name: SeriesColumn(self._archive, name) for name in self._archive.model.series}
 
     @property
     def failed(self) -> NDArray[np.bool_]:

@@ -17,8 +17,8 @@ def unclaimed_folders(model: Command, trials: Records) -> dict[int, Path]:
         return {}
     claimed = {Path(note.folder).name for note in trials.notes.values()}
     folders = [each for each in model._kept_folders() if each.name not in claimed]
-    read = [[found.get(name) for name in model.outputs] for found in map(model._read, folders)]
-    values = np.array(read, dtype=float).reshape(len(folders), len(model.outputs))
+    read = [model._read(folder, {}) for folder in folders]
+    values = np.reshape(read, (len(folders), trials.outputs.shape[1]))
     places: dict[Path, list[int]] = defaultdict(list)
     sure = {}
     for place in np.flatnonzero(sought).tolist():

@@ -10,6 +10,7 @@ import typer
 
 import evolvent
 from evolvent.cli.commands.ask import ask
+from evolvent.cli.commands.calibrate import calibrate
 from evolvent.cli.commands.cancel import cancel
 from evolvent.cli.commands.choose import choose
 from evolvent.cli.commands.dialogue import dialogue
@@ -21,9 +22,13 @@ from evolvent.cli.commands.jobs import jobs
 from evolvent.cli.commands.molp import molp
 from evolvent.cli.commands.pareto import pareto
 from evolvent.cli.commands.plot import plot
+from evolvent.cli.commands.predict import predict
 from evolvent.cli.commands.recover import recover
+from evolvent.cli.commands.reliability import reliability
+from evolvent.cli.commands.report import report
 from evolvent.cli.commands.reread import reread
 from evolvent.cli.commands.retry import retry
+from evolvent.cli.commands.sensitivity import sensitivity
 from evolvent.cli.commands.show import show
 from evolvent.cli.commands.solve import solve
 from evolvent.cli.commands.sweep import sweep
@@ -33,6 +38,7 @@ from evolvent.cli.commands.tradeoff import tradeoff
 from evolvent.cli.commands.unchanged import unchanged
 from evolvent.cli.commands.vary import vary
 from evolvent.cli.options import INTERRUPTED
+from evolvent.support import working_folder
 from evolvent.support.interrupts import terminated_by
 
 BAD_INPUT = 2
@@ -51,6 +57,7 @@ for _command in (
     solve,
     pareto,
     vary,
+    reliability,
     choose,
     tradeoff,
     molp,
@@ -58,6 +65,9 @@ for _command in (
     sweep,
     show,
     plot,
+    report,
+    predict,
+    sensitivity,
     jobs,
     cancel,
     ask,
@@ -69,6 +79,7 @@ for _command in (
     export,
     import_,
     fit,
+    calibrate,
     tailor,
 ):
     app.command(_command.__name__.rstrip("_"))(_command)
@@ -99,7 +110,7 @@ def _options(
 def main() -> None:
     """Runs the command. Bad input gets one line on standard error, and status 2."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), working_folder.kept():
             warnings.filterwarnings("always", category=UserWarning, module="evolvent")
             warnings.showwarning = lambda message, *_: _complain("warning", message)
             status = app(sys.argv[1:] or ["--help"], "evolvent", standalone_mode=False) or 0

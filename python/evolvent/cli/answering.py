@@ -1,9 +1,10 @@
 """What `solve`, `pareto` and `vary` have in common."""
 
 import os
+import warnings
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -22,6 +23,11 @@ from evolvent.study.study import Study
 from evolvent.support import checks
 from evolvent.support.formatting import labelled_rows, wrapped
 from evolvent.views.saving import check_picture_path, save_picture
+
+if TYPE_CHECKING:
+    from evolvent.fitting.fit import Fit
+
+NO_SCATTER = "the reliability is for one goal under fixed limits, and these designs ignore it"
 
 
 def request_for(
@@ -47,6 +53,9 @@ def request_for(
         stop = Stop(checks.whole("--more", more))
     elif (max_trials, max_cost) != (None, None):
         stop = replace(stop, max_trials=max_trials, max_cost=max_cost)
+    if request.tolerances and statement.kind in ("front", "limit sweep"):
+        warnings.warn(NO_SCATTER, stacklevel=1)
+        request = replace(request, tolerances=None)
     return replace(request, statement=statement, stop=stop, cumulative=more is None)
 
 
@@ -70,7 +79,7 @@ class Delivery:
         if self.json:
             typer.echo(as_json({**_fields(answer), "study": study.path}))
         else:
-            lines = [str(answer), *_restated(session, request), *_advice(study, request, answer)]
+            lines = [str(answer), *_restated(session, request), *advice(study, request, answer)]
             typer.echo("\n".join(lines))
         if self.export is not None and isinstance(answer, Designs):
             answer.export(self.export)
@@ -117,7 +126,7 @@ def _folder_of(study: Study, answer: Result) -> str:
     return next((storable(note.folder) for note in notes if note and note.folder), "")
 
 
-def _advice(study: Study, request: Request, answer: Result | Designs) -> list[str]:
+def advice(study: Study, request: Request, answer: "Result | Designs | Fit") -> list[str]:
     if study.path is None:
         return []
     kept = f"The trials are in {name_of(study)}."

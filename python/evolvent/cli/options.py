@@ -31,6 +31,16 @@ SubjectTo = Annotated[
 Free = Annotated[
     list[str] | None, typer.Option(metavar="OUTPUTS", help="Drop the stated limits on these.")
 ]
+Outputs = Annotated[
+    list[str] | None,
+    typer.Option("--output", metavar="NAMES", help="Outputs or formulas, in place of all."),
+]
+Scatter = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=HOW", help="A deviation in manufacture: t=0.05, t=2% or 't=normal 0.02'."
+    ),
+]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
 Export = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the designs as CSV.")]
 MaxTrials = Annotated[

@@ -93,7 +93,7 @@ class _StudyTrials(GoalSource):
         self._model, self._statement = session.problem.model, session.statement
         self._columns = self._statement.columns
         reference = session.problem.gradient
-        if reference is not None and self._statement.names != self._statement.outputs:
+        if reference is not None and self._statement.names != self._model.outputs:
             raise ValueError(
                 "the model's gradient serves only goals that are outputs; for a formula, "
                 "leave `gradient` out of [model]"
@@ -115,7 +115,8 @@ class _StudyTrials(GoalSource):
         places = archive.store.find(designs).tolist()
         failed = archive.store.failed()[places]
         self.failure = archive.reason(places[-1]) if failed[-1] else self.failure
-        outputs = np.vstack([archive.store.outputs(place, place + 1) for place in places])
+        store = self._statement.with_readouts(archive.store)
+        outputs = np.vstack([store.outputs(place, place + 1) for place in places])
         rows = self._statement.rows(designs, outputs)
         return np.where(failed[:, None], np.nan, rows[:, self._columns])
 

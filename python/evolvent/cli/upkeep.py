@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evolvent.execution.jobs import Job
+from evolvent.search.study import archive_of
 from evolvent.study.study import Study
 from evolvent.support.formatting import counted
 
@@ -12,7 +13,7 @@ from evolvent.support.formatting import counted
 def reread_in_words(study: Study) -> str:
     said = f"Read {counted(study.reread(), 'trial')} again."
     trials = study.trials
-    missing = np.isnan(trials.outputs).any(axis=1) & ~trials.failed
+    missing = np.isnan(archive_of(study).store.outputs()).any(axis=1) & ~trials.failed
     if not (lacking := int(missing.sum())):
         return said
     why = (

@@ -9,6 +9,7 @@ import numpy as np
 from evolvent.statement.statement import Statement
 from evolvent.support.arrays import Floats
 from evolvent.support.checks import as_list
+from evolvent.support.formatting import with_unit
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,7 @@ class Goal:
 
     @property
     def _label(self) -> str:
-        return labelled(self.name, self.unit)
-
-
-def labelled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
+        return with_unit(self.name, self.unit)
 
 
 def read_goals(given: Any, count: int | None = None) -> tuple[Goal, ...]:

@@ -17,6 +17,8 @@ Sparse = sparse.csr_array
 START_TOLERANCE = 1e-5
 # A bound is far at this many times the size that any row suggests for its variable.
 FAR = 100
+# A row is left out if its side is this many times what its terms can come to.
+OUT_OF_REACH = 1e9
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,20 @@ class Polytope:
             for i in np.flatnonzero(excess > START_TOLERANCE * (abs(matrix) @ abs(x))):
                 raise ValueError(f"x0 misses row {i} of {name} by {excess[i]:g}; {mend}")
         return x
+
+    def without_far_rows(self) -> Self:
+        """The same points. A side such as 1e20 for "no limit" would spoil the units of the rest."""
+        rows = self.A_ub.tocoo()
+        rising = rows.data > 0
+        own = np.where(rising, self.lower[rows.col], self.upper[rows.col])
+        room = self.b_ub - np.bincount(rows.row, rows.data * own, len(self.b_ub))
+        # How far each variable gets in each row, if the others take the least that they can.
+        reach = np.where(np.isfinite(own), own, 0) + room[rows.row] / rows.data
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.minimum.at(upper, rows.col[rising], reach[rising])
+        np.maximum.at(lower, rows.col[~rising], reach[~rising])
+        kept = self.b_ub <= OUT_OF_REACH * (abs(self.A_ub) @ np.maximum(abs(lower), abs(upper)))
+        return replace(self, A_ub=self.A_ub[kept], b_ub=self.b_ub[kept])
 
     def with_far_bounds_as_rows(self) -> Self:
         """The same points. Measured from a bound such as -1e9, a variable would lose its digits."""

@@ -1,6 +1,7 @@
 """What every call that makes trials has in common."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -33,7 +34,8 @@ class Execution:
     """Where trials are made, and what the caller sees meanwhile.
 
     If `interruptible`, Ctrl-C is one more reason to stop, and is not raised. If `isolated`, even
-    a serial or compiled model runs in another process.
+    a serial or compiled model runs in another process. While a pool makes the trials, `heartbeat`
+    is called about every 50 ms on the caller's thread, and may raise KeyboardInterrupt.
     """
 
     on_error: str = "raise"
@@ -42,6 +44,7 @@ class Execution:
     progress: bool = True
     interruptible: bool = False
     isolated: bool = False
+    heartbeat: Callable[[], None] = lambda: None
 
     def __post_init__(self) -> None:
         failures(self.on_error)

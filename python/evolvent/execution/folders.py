@@ -66,12 +66,16 @@ class KeptFolders:
 
     def _best(self) -> set[int]:
         """The places that answer any statement of the study. Before the first, all may."""
-        archive = self._archive
+        archive, last = self._archive, self._archive.runs[-1]
+        if "tolerances" in last.request and not last.outcome:
+            return set(self._doubtful)  # which of them is reliable is told at the end
+        reliable = {run.outcome.get("reliability", {}).get("trial") for run in archive.runs}
         stated = {
             repr(run.request["statement"]): run.request["statement"]
             for run in archive.stated_runs()
         }
         x, best = archive.store.x(), set() if stated else set(self._doubtful)
+        best.update(at for at in self._doubtful if archive.store.numbers(at, at + 1)[0] in reliable)
         for arguments in stated.values():
             statement = read_statement(archive.model._vocabulary, **arguments)
             store = archive.for_answers(statement)

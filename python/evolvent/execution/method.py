@@ -28,6 +28,8 @@ class Method(ABC):
 
     _local: ClassVar[bool] = False
     """Whether it walks downhill from one start."""
+    _led_by_guides: ClassVar[bool] = True
+    """Whether a run opens with the best designs of an older or a coarser model."""
     _tolerance: ClassVar[float | None] = None
     """Holds where the caller gives none."""
     _seeks_ends: ClassVar[bool] = True

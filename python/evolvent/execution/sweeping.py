@@ -33,7 +33,8 @@ class Sweep:
     ----------
     x, outputs
         A row for each point, in the sweep's own order. An output is NaN if the trial failed without
-        it, or if the sweep stopped before it.
+        it, or if the sweep stopped before it. Of a huge grid or Sobol sample with `max_trials`,
+        there are only the first rows.
     nfev, reused, failed, left
         The counts of distinct points that were tried now, that were stored already, that have
         failed, and that are still to try. With a noisy model each repeat counts as a point.
@@ -67,20 +68,38 @@ def sweep(
     constraints: Constraints = (),
 ) -> Sweep:
     """The first arguments are those of `Study.sweep`. The `constraints` add to the model's."""
-    kind, x = points(archive.model, design, seed, reading, constraints)
+    reach = None if stop.max_trials is None else stop.max_trials + len(archive.store)
+    planned = points(archive.model, design, seed, reading, constraints, reach)
     with archive.writing(brief=False):
-        return try_all(archive, x, kind, stop, execution)
+        return try_all(
+            archive,
+            planned.x,
+            planned.kind,
+            stop,
+            execution,
+            planned.unbuilt,
+            all_distinct=planned.distinct,
+        )
 
 
 def try_all(
-    archive: Archive, x: NDArray[np.float64], design: str, stop: Stop, execution: Execution
+    archive: Archive,
+    x: NDArray[np.float64],
+    design: str,
+    stop: Stop,
+    execution: Execution,
+    unbuilt: int = 0,
+    *,
+    all_distinct: bool = False,
 ) -> Sweep:
     """Call it while the archive is being written."""
     from evolvent.execution.workers.dispatch import make_trials
 
-    distinct = x if archive.store.noisy else _distinct(x)
-    reused = int((_places(archive.store, distinct) >= 0).sum())
-    request = {"design": design, "points": len(x), "checksum": zlib.crc32(x.tobytes())}
+    distinct = x if all_distinct else _distinct(archive.store, x)
+    reused = int(np.count_nonzero(_places(archive.store, distinct) >= 0))
+    # How far a huge sweep is built depends on the stored trials, and its request must not.
+    checksum = zlib.crc32(np.ascontiguousarray(x[: stop.max_trials if unbuilt else None]).data)
+    request = {"design": design, "points": len(x) + unbuilt, "checksum": checksum}
     entry = RunEntry("sweep", request, stop, dict(archive.history.sources))
     earlier = earlier_runs(archive, entry)
     budget = stop.less(sum(run.trials for run in earlier)).max_trials
@@ -94,6 +113,7 @@ def try_all(
 
     def rows() -> _Rows:
         untried = distinct[_places(archive.store, distinct) < 0] if len(archive.store) else distinct
+        archive.store.make_room(untried[:planned])
         return _Rows(call, untried, math.inf if budget is None else budget - call.made, seconds)
 
     with Call(archive, entry) as call, bar as update:
@@ -106,27 +126,29 @@ def try_all(
                 raise
             interrupted = True
         places = _places(archive.store, distinct)
-        left = int((places < 0).sum())
+        left = int(np.count_nonzero(places < 0))
         if not interrupted:
-            cut = "max_trials" if budget is not None and call.made >= budget else "max_time"
-            call.entry.stop_reason = cut if left else "exhausted"
+            spent = not left or (budget is not None and call.made >= budget)
+            cut = "max_trials" if spent else "max_time"
+            call.entry.stop_reason = cut if left + unbuilt else "exhausted"
 
-    # Place -1, for a point that is not stored, picks a last row of NaN.
-    outputs = np.vstack([archive.store.outputs(), np.full(len(archive.model.outputs), np.nan)])
+    failed = np.append(archive.store.failed(), False)  # for the place -1
     return Sweep(
         x,
-        outputs[_places(archive.store, x)],
+        _outputs_at(archive, places if distinct is x else _places(archive.store, x)),
         nfev=call.made,
         reused=reused,
-        failed=int(archive.store.failed()[places[places >= 0]].sum()),
-        left=left,
-        _points=len(distinct),
+        failed=int(np.count_nonzero(failed[places])),
+        left=left + unbuilt,
+        _points=len(distinct) + unbuilt,
         stop_reason=call.entry.stop_reason or "interrupted",
     )
 
 
 def _places(store: _core.Trials, x: NDArray[np.float64]) -> NDArray[np.int64]:
     """The trial that answers each point, or -1. A noisy model's answers one point at most."""
+    if not len(store):
+        return np.full(len(x), -1)
     if not store.noisy:
         return store.find(x)
     whole = ~store.stale() & (store.failed() | np.isfinite(store.outputs()).all(axis=1))
@@ -137,10 +159,17 @@ def _places(store: _core.Trials, x: NDArray[np.float64]) -> NDArray[np.int64]:
     return np.array([each.popleft() if each else -1 for each in left], dtype=np.int64)
 
 
-def _distinct(x: NDArray[np.float64]) -> NDArray[np.float64]:
-    seen = _core.Trials(x.shape[1], 1)
-    seen.extend(x, np.zeros((len(x), 1)))
-    return seen.x()
+def _outputs_at(archive: Archive, places: NDArray[np.int64]) -> NDArray[np.float64]:
+    count = len(archive.model.outputs)
+    stored = archive.store.outputs()[:, :count]
+    outputs = stored.take(places, axis=0) if len(stored) else np.empty((len(places), count))
+    outputs[places < 0] = np.nan
+    return outputs
+
+
+def _distinct(store: _core.Trials, x: NDArray[np.float64]) -> NDArray[np.float64]:
+    """With a noisy model each repeat counts."""
+    return x if store.noisy or (first := store.distinct(x)).all() else x[first]
 
 
 class _Rows:
@@ -159,6 +188,8 @@ class _Rows:
             x = self._without_pending(x)
         self._untried = deque([x] if len(x) else [])
         self._task_size = 1
+        # While the store holds only this sweep's trials, each design is new to it.
+        self._own = -1 if call.archive.store.noisy or self._numbered else 0
 
     def _without_pending(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         rest = np.ones(len(x), dtype=bool)
@@ -194,7 +225,10 @@ class _Rows:
 
     def enter(self, order: Order, batch: Batch) -> None:
         records = replace(Records.of(batch), numbers=np.full(len(batch), order.number))
-        self._call.archive.add(records, repeats=self._call.archive.store.noisy)
+        store = self._call.archive.store
+        unseen = len(store) == self._own
+        self._call.archive.add(records, repeats=store.noisy, unseen=unseen)
+        self._own = len(store) if unseen else -1
         self._put_back(order.x[len(batch) :])
         self._budget += len(order.x) - len(batch)
         if batch.durations[-1] < SLOW and not self._numbered:

@@ -55,6 +55,13 @@ class Criterion:
         return batch.values(_core.Norm[self.name], self.threshold or 0.0, y, weights)
 
 
+def check_criterion(name: str, threshold: float | None) -> None:
+    """Checks a user's choice, in which Huber's threshold may still be open."""
+    Criterion(name, 1.0 if threshold is None else threshold)
+    if threshold is not None and name != "huber":
+        raise ValueError(f"a threshold is for the criterion huber, not for {name}")
+
+
 def usual_threshold(residuals: Floats, spared: int = 0) -> float:
     """Huber's threshold for these residuals, from a deviation that outliers do not inflate.
 

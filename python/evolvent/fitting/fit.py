@@ -1,7 +1,8 @@
 """`fit`, and its result."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +13,43 @@ from evolvent.fitting.problem import CurveProblem
 from evolvent.fitting.solving import Solution, search, solve
 from evolvent.fitting.uncertainty import covariance
 from evolvent.support.arrays import Floats
-from evolvent.support.formatting import counted
+from evolvent.support.formatting import counted, down_to_error, quantity
 
 _LARGEST = 1e140  # squares of this size, or of its inverse, are still doubles
 
 
+class Fitted(Protocol):
+    """What a fit needs to know of its model."""
+
+    @property
+    def lower(self) -> Floats: ...
+
+    @property
+    def upper(self) -> Floats: ...
+
+    def by_name(self, params: Floats) -> dict[str, Any]: ...
+
+    def curve(self, params: Floats, t: Any, output: str | None) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class _FittedFunction:
+    problem: CurveProblem
+    lower: Floats
+    upper: Floats
+
+    def by_name(self, params: Floats) -> dict[str, Any]:
+        return dict(zip(self.problem.names, params.tolist(), strict=True))
+
+    def curve(self, params: Floats, t: Any, output: str | None) -> Floats:
+        if output is not None:
+            raise ValueError("the fit of a function has one curve; leave out the output's name")
+        return self.problem.predict(params, t)
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """What `fit` found.
+    """What `fit` or `Study.calibrate` found.
 
     Attributes
     ----------
@@ -32,11 +62,17 @@ class Fit:
     value, criterion, threshold
         The criterion at the fit, its name, and Huber's threshold.
     residuals, kept
-        y minus the model for the rows that were kept, and a mask of those rows.
+        y minus the model for the rows that were kept, and a mask of those rows. Those of
+        several outputs lie end to end.
     success, message
         Whether it is a minimum at which the data determine every parameter, and if not, why.
     nfev
         The count of model calls.
+    confounded
+        Groups of parameters that the data cannot tell apart. One alone is not determined.
+    trial, outputs, feasible, stale, stop_reason, units
+        Of a calibration: the number of the fitted trial, its scalar outputs, whether it meets the
+        limits, whether the model has changed since, why the search ended, and the model's units.
     """
 
     params: Floats
@@ -51,22 +87,43 @@ class Fit:
     success: bool
     message: str
     nfev: int
-    _problem: CurveProblem = field(repr=False)
+    _fitted: Fitted = field(repr=False)
+    confounded: tuple[tuple[str, ...], ...] = ()
+    trial: int | None = None
+    outputs: Mapping[str, float] = field(default_factory=dict)
+    feasible: bool = True
+    stale: bool = False
+    stop_reason: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)
 
     @property
-    def parameters(self) -> dict[str, float]:
+    def parameters(self) -> dict[str, Any]:
         """The parameters by name."""
-        return dict(zip(self.names, self.params.tolist(), strict=True))
+        return self._fitted.by_name(self.params)
 
-    def predict(self, t: Any) -> Floats:
-        """The fitted curve at `t`, which is laid out as the data's was."""
-        return self._problem.predict(self.params, t)
+    @property
+    def correlation(self) -> Floats:
+        """Of each two parameters. NaN where either has no finite error."""
+        with np.errstate(all="ignore"):
+            return (self.covariance / self.stderr / self.stderr[:, None]).clip(-1, 1)
+
+    def predict(self, t: Any, output: str | None = None) -> Floats:
+        """The fitted curve at `t`, which is laid out as the data's was.
+
+        A calibration reads it off the fitted trial's series, which `output` names if several were
+        measured, and refuses a `t` outside the simulated range.
+        """
+        return self._fitted.curve(self.params, t, output)
 
     def __repr__(self) -> str:
         threshold = f" with threshold {self.threshold:.4g}" if self.threshold else ""
         head = f"{self.criterion} = {self.value:.7g}{threshold}"
         size = f"{counted(len(self.residuals), 'point')}, {counted(self.nfev, 'model call')}"
-        values = [f"{value:.7g}" for value in self.params]
+        values = [
+            down_to_error(value, error) if isinstance(value, float) else str(value)
+            for value, error in zip(self.parameters.values(), self.stderr.tolist(), strict=True)
+        ]
+        values = list(map(quantity, values, map(self.units.get, self.names)))
         name_width, value_width = max(map(len, self.names)), max(map(len, values))
         rows = (
             f"  {name:>{name_width}} = {value:<{value_width}}  {self._remark(place)}".rstrip()
@@ -75,7 +132,7 @@ class Fit:
         return "\n".join([self.message, *rows, f"{head} ({size})"])
 
     def _remark(self, place: int) -> str:
-        low, high = self._problem.lower[place], self._problem.upper[place]
+        low, high = self._fitted.lower[place], self._fitted.upper[place]
         if low == high:
             return "fixed"
         if self.params[place] in (low, high):
@@ -142,7 +199,7 @@ def fit_problem(problem: CurveProblem, name: str, threshold: float | None) -> tu
             f"{counted(points, 'point')} cannot determine {unknowns} parameters; "
             "add data, or fix parameters with equal bounds"
         )
-    _require_squares(problem)
+    require_squares(problem.y, problem.weights)
     solution = _solved(problem, criterion, problem.start)
     if needs_threshold and not solution.interrupted:
         residuals = problem.residuals(solution.params)[problem.weights > 0]
@@ -151,11 +208,11 @@ def fit_problem(problem: CurveProblem, name: str, threshold: float | None) -> tu
     return _described(problem, criterion, solution), solution.by_keyboard
 
 
-def _require_squares(problem: CurveProblem) -> None:
+def require_squares(y: Floats, weights: Floats) -> None:
     """Where squared residuals underflow every curve looks perfect, and a fit would not move."""
-    sizes = np.abs(problem.y) * (problem.weights > 0)
+    sizes = np.abs(y) * (weights > 0)
     with np.errstate(over="ignore"):
-        largest = {"y": sizes.max(), "y * sqrt(weights)": (sizes * problem.weights**0.5).max()}
+        largest = {"y": sizes.max(), "y * sqrt(weights)": (sizes * weights**0.5).max()}
     for name, size in largest.items():
         if sizes.any() and not 1 / _LARGEST <= size <= _LARGEST:
             raise ValueError(
@@ -204,5 +261,6 @@ def _described(problem: CurveProblem, criterion: Criterion, solution: Solution) 
         success=solution.converged and not loose,
         message=message,
         nfev=problem.calls,
-        _problem=problem,
+        _fitted=_FittedFunction(problem, problem.lower, problem.upper),
+        confounded=(tuple(loose),) if loose else (),
     )

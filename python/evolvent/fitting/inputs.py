@@ -1,7 +1,9 @@
 """Checks of a fit's data, start and bounds, in the forms that people give them."""
 
+import inspect
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds
 
-from evolvent.support import checks
+from evolvent.model.bounds import listed_bounds, named_bounds, read_design
+from evolvent.model.curves import as_predictors, declared
+from evolvent.model.parameters import Parameter
 from evolvent.support.arrays import Floats
 from evolvent.support.formatting import counted
 
@@ -72,98 +76,72 @@ def read_measurements(t: Any, y: Any, weights: Any) -> Measurements:
     return Measurements(*arrays, kept, axis)
 
 
-def as_predictors(t: Floats, axis: int) -> Floats:
-    """With a row for each predictor."""
-    return np.ascontiguousarray(np.atleast_2d(t if axis else t.T))
+def read_parameters(function: Any, start: Any, bounds: Any) -> dict[str, Parameter]:
+    """Each by the name that the function gives it, or else the start or the bounds."""
+    bounds = _without_sides(bounds)
+    names = _names(function, start, bounds)
+    with _ambiguity_noted(bounds):
+        return named_bounds(bounds, names)
 
 
-def read_vector(what: str, given: Any, names: Sequence[str]) -> Floats:
-    """A finite value for each parameter, from a sequence or a mapping."""
+def read_vector(parameters: Mapping[str, Parameter], given: Any, what: str, bounds: Any) -> Floats:
+    """A start within the `bounds` from which the parameters were read."""
     if isinstance(given, Mapping):
-        _require_known(given, names)
-        if lacking := [name for name in names if name not in given]:
-            raise ValueError(f"{what} lacks a value for {', '.join(lacking)}")
-        given = [given[name] for name in names]
-    vector = np.atleast_1d(floats(what, given))
-    if vector.shape != (len(names),):
-        found = len(vector) if vector.ndim == 1 else f"an array of shape {vector.shape}"
-        raise ValueError(
-            f"{what} must have {counted(len(names), 'value')} ({', '.join(names)}), not {found}"
-        )
-    for name, value in zip(names, vector, strict=True):
-        if not np.isfinite(value):
-            raise ValueError(f"{what} must be finite, but {name} is {value}")
-    return vector
+        given = dict(zip(given, floats(what, list(given.values())), strict=True))
+    else:
+        given = floats(what, given)
+    with _ambiguity_noted(_without_sides(bounds)):
+        return np.array(read_design(parameters, given, what))
 
 
-def count_in_bounds(bounds: Any) -> int | None:
-    """How many parameters the bounds speak of, if they tell."""
-    pairs = None if bounds is None or isinstance(bounds, Mapping) else _pairs(bounds)
-    return len(pairs) if isinstance(pairs, list) else None
+def _names(function: Any, start: Any, bounds: Any) -> tuple[str, ...]:
+    if start is None:
+        count = _count_in(bounds)
+    else:
+        count = len(start) if isinstance(start, Mapping) else floats("start", start).size
+    if (known := declared(function)) is not None:
+        # As in curve_fit, a short start leaves the last arguments at their defaults.
+        needed = sum(default is inspect.Parameter.empty for default in known.values())
+        return tuple(known)[: max(count, needed) if count else None]
+    for given in (start, bounds if start is None else None):
+        if isinstance(given, Mapping) and given:
+            return tuple(map(str, given))
+    if not count:
+        raise ValueError("the model does not name its parameters, so give a start or their bounds")
+    return tuple(f"p{place + 1}" for place in range(count))
 
 
-def read_bounds(bounds: Any, names: Sequence[str]) -> tuple[Floats, Floats]:
-    """The lower and the upper bounds, infinite where they are open."""
+def _count_in(bounds: Any) -> int:
+    """How many parameters the bounds speak of, or 0 if they do not tell."""
     if bounds is None or isinstance(bounds, Mapping):
-        _require_known(bounds or {}, names)
-        pairs = [(bounds or {}).get(name) for name in names]
-    else:
-        found = _pairs(bounds)
-        pairs = found if isinstance(found, list) else [found] * len(names)
-    if len(pairs) != len(names):
-        raise ValueError(
-            f"bounds must be a pair (low, high) for each of {', '.join(names)}, "
-            f"not {counted(len(pairs), 'pair')}"
-        )
-    lower, upper = np.array([_pair(*each) for each in zip(names, pairs, strict=True)]).T
-    for name, low, high in zip(names, lower, upper, strict=True):
-        if low > high or low == np.inf or high == -np.inf:
-            raise ValueError(
-                f"the bounds of {name} are reversed: give (low, high), not ({low:g}, {high:g})"
-                + ambiguity(bounds)
-            )
-    return lower.copy(), upper.copy()
+        return 0
+    count = len(listed_bounds(bounds, None))
+    return 0 if count == 1 and isinstance(bounds, Bounds) else count
 
 
-def ambiguity(bounds: Any) -> str:
-    """What to add to an error about bounds that may have been meant as curve_fit's."""
-    if isinstance(bounds, Bounds) or count_in_bounds(bounds) != 2:
-        return ""
-    return "; two pairs are read as one for each parameter, unlike SciPy's Bounds(lows, highs)"
-
-
-def _pairs(bounds: Any) -> list[Any] | tuple[Any, Any]:
-    """A list with a pair for each parameter, or one pair for all."""
-    if isinstance(bounds, Bounds):
-        sides = [bounds.lb, bounds.ub]
-    else:
-        try:
-            sides = list(bounds)
-        except TypeError:
-            raise ValueError(f"bounds must be pairs (low, high), not {bounds!r}") from None
-        # Two items that cannot be pairs are curve_fit's (lows, highs).
-        sizes = [len(each) if np.iterable(each) else 1 for each in sides if each is not None]
-        if len(sides) != 2 or all(size == 2 for size in sizes):
-            return sides
+def _without_sides(bounds: Any) -> Any:
+    """Two items that cannot be pairs are curve_fit's (lows, highs), which become a Bounds."""
+    if bounds is None or isinstance(bounds, Mapping | Bounds):
+        return bounds
+    items = listed_bounds(bounds, None)
+    given = [each for each in items if not (each is None or isinstance(each, Parameter))]
+    if len(items) != 2 or all(np.iterable(each) and len([*each]) == 2 for each in given):
+        return items
     try:
-        lows, highs = np.broadcast_arrays(*map(np.atleast_1d, sides))
+        return Bounds(*items)
     except ValueError:
         raise ValueError(f"bounds must be pairs (low, high), not {bounds!r}") from None
-    pairs = list(zip(lows.tolist(), highs.tolist(), strict=True))
-    return pairs[0] if len(pairs) == 1 else pairs
 
 
-def _pair(name: str, pair: Any) -> tuple[float, float]:
+@contextmanager
+def _ambiguity_noted(bounds: Any) -> Iterator[None]:
+    """Adds to an error about bounds that may have been meant as curve_fit's."""
     try:
-        low, high = (None, None) if pair is None else pair
-    except (TypeError, ValueError):
-        raise ValueError(f"the bounds of {name} must be a pair (low, high), not {pair!r}") from None
-    low = -np.inf if low is None else checks.number(f"the lower bound of {name}", low)
-    high = np.inf if high is None else checks.number(f"the upper bound of {name}", high)
-    return low, high
-
-
-def _require_known(given: Mapping[str, Any], names: Sequence[str]) -> None:
-    for name in given:
-        if name not in names:
-            raise checks.unknown("parameter", name, names)
+        yield
+    except ValueError as error:
+        if not (isinstance(bounds, list) and len(bounds) == 2 and "bound" in str(error)):
+            raise
+        raise ValueError(
+            f"{error}. Two pairs are read as one for each parameter, "
+            "unlike SciPy's Bounds(lows, highs)"
+        ) from None

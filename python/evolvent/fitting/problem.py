@@ -1,14 +1,16 @@
 """A model and its data: what fitting and ranking both work on."""
 
 from collections.abc import Callable
-from typing import Any
+from copy import copy
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from evolvent import _core
-from evolvent.fitting import inputs, models
+from evolvent.fitting import inputs
 from evolvent.fitting.criteria import Criterion
 from evolvent.formula.curves import Formula
+from evolvent.model.curves import CurveModel, as_predictors
 from evolvent.support.arrays import Floats
 
 
@@ -18,6 +20,9 @@ class CurveProblem:
     Its methods take one vector of parameters, or a batch with one in each row. Where the model
     has no answer, the curve is NaN.
     """
+
+    resolution: ClassVar[float] = 1e-3
+    """Curves that differ by less than this share of their residuals count as the same."""
 
     def __init__(
         self,
@@ -32,31 +37,31 @@ class CurveProblem:
         data = inputs.read_measurements(t, y, weights)
         self.t, self.y, self.weights, self.kept = data.t, data.y, data.weights, data.kept
         self._axis = data.axis
-        self.predictors = inputs.as_predictors(self.t, self._axis)
+        self.predictors = as_predictors(self.t, self._axis)
         if isinstance(model, str):
             model = Formula(model, [""] * len(self.predictors))
         if not callable(model):
             raise ValueError(f"model must be a function or a formula, not {model!r}")
-        self.model = model
-        self.names = models.parameter_names(model, start, bounds)
-        self.lower, self.upper = inputs.read_bounds(bounds, self.names)
-        self._ambiguity = inputs.ambiguity(bounds)
+        self.parameters = inputs.read_parameters(model, start, bounds)
+        self.names = tuple(self.parameters)
+        self.lower = np.array([each.low for each in self.parameters.values()], float)
+        self.upper = np.array([each.high for each in self.parameters.values()], float)
+        self._bounds = bounds
         self.free = self.lower < self.upper
         self.bounded = bool(np.isfinite([self.lower, self.upper]).all())
         self.start = None if start is None else self.vector(start)
         self.calls = 0
-        self._caller = models.Caller(model, self.t, self._axis, len(self.names), threads)
+        self._model = CurveModel(model, self.parameters, self.t, self._axis, threads)
 
     def vector(self, given: Any, what: str = "start") -> Floats:
         """Checks a start, which may be a sequence or a mapping."""
-        vector = inputs.read_vector(what, given, self.names)
-        for name, value, low, high in zip(self.names, vector, self.lower, self.upper, strict=True):
-            if not low <= value <= high:
-                raise ValueError(
-                    f"{what} has {name} = {value:g}, outside its bounds ({low:g}, {high:g})"
-                    + self._ambiguity
-                )
-        return vector
+        return inputs.read_vector(self.parameters, given, what, self._bounds)
+
+    def within(self, lower: Floats, upper: Floats) -> Self:
+        """The same problem in a part of its box."""
+        part = copy(self)
+        part.lower, part.upper, part.free = lower, upper, lower < upper
+        return part
 
     def predict(self, params: Any, t: Any = None) -> Floats:
         """The model at the data, or at another `t` of the same layout."""
@@ -78,8 +83,8 @@ class CurveProblem:
         if rows.shape[1:] != (len(self.names),):
             raise ValueError(f"the model needs a value for each of {', '.join(self.names)}")
         self.calls += len(rows)
-        results = wanted(self._caller.batch(t, rows))
-        self._caller.raise_errors(t, rows, results if results.ndim == 1 else results[:, 0])
+        results = wanted(self._model.batch(t, rows))
+        self._model.raise_errors(t, rows, results if results.ndim == 1 else results[:, 0])
         return results if np.ndim(params) == 2 else results[0]
 
     def _grid(self, t: Any) -> Floats:

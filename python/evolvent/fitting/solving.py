@@ -91,7 +91,8 @@ def _best_descent(
         raise ValueError("the model gave no finite curve wherever it was tried; give a start")
     best = _winner(descent, points, _FINALISTS)
     for _ in range(_SCANS if descent.problem.bounded else 0):
-        dips = [descent.visit(each) for each in starts.along_axes(descent, best.params)]
+        others = *starts.along_axes(descent, best.params), *starts.exchanged(descent, best.params)
+        dips = [descent.visit(each) for each in others]
         before, best = descent.value(best), _winner(descent, [best, *dips], 1)
         if descent.value(best) >= (1 - _NEW_BASIN) * before:
             break

@@ -1,5 +1,6 @@
 """Places to start a descent from, when the user has given none."""
 
+from itertools import combinations
 from time import perf_counter
 
 import numpy as np
@@ -12,6 +13,7 @@ from evolvent.support.arrays import Floats
 _TRIALS_A_PARAMETER = 200
 _SAMPLES_A_PARAMETER = 250
 _SAMPLES_A_LINE, _DIPS_A_LINE = 1000, 3
+_AT_A_BOUND = 1e-6  # of the range
 _SECONDS_A_BATCH = 0.05
 _VALUES_A_BATCH = 2**20
 
@@ -53,6 +55,23 @@ def along_axes(descent: Descent, centre: Floats) -> list[Floats]:
         dips = dips[np.abs(line[dips, place] - centre[place]) > edges[1] - edges[0]]
         found.extend(line[dips[np.argsort(values[dips], kind="stable")[:_DIPS_A_LINE]]])
     return found
+
+
+def exchanged(descent: Descent, centre: Floats) -> list[Floats]:
+    """The best of the fits in which two parameters have changed places, within their bounds.
+
+    Of two like terms, each may have taken the other's part, and then be held by a bound.
+    """
+    problem = descent.problem
+    room = np.minimum(centre - problem.lower, problem.upper - centre)
+    if not (room < _AT_A_BOUND * (problem.upper - problem.lower)).any():
+        return []
+    pairs = list(map(list, combinations(np.flatnonzero(problem.free), 2)))
+    samples = np.tile(centre, (len(pairs), 1))
+    for sample, pair in zip(samples, pairs, strict=True):
+        sample[pair] = sample[pair[::-1]]
+    inside = ((problem.lower <= samples) & (samples <= problem.upper)).all(axis=1)
+    return list(_best(descent, samples[inside], 2 * len(centre)))
 
 
 def from_the_data(descent: Descent) -> list[Floats]:
@@ -99,8 +118,8 @@ def _minima(descent: Descent, count: int) -> list[Floats]:
     found = minimize(
         lambda params: descent.values(params[None])[0],
         [
-            Real(low, high, log=low > 0 and high >= 100 * low)
-            for low, high in zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)
+            Real(each.low, each.high, log=True) if 0 < 100 * each.low <= each.high else each
+            for each in problem.parameters.values()
         ],
         max_trials=_TRIALS_A_PARAMETER * int(problem.free.sum()),
         progress=False,

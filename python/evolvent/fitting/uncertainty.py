@@ -35,18 +35,18 @@ def covariance(
     loose = inside[(np.abs(axes[~seen]) > 1e-4).any(axis=0)]
 
     if criterion.smooth:
-        deviation = _deviation(problem, criterion, problem.y - curve, int(seen.sum()))
-        root = axes[seen] / singular[seen, None] * (deviation / lengths)
+        spread = deviation(problem.weights, criterion, problem.y - curve, int(seen.sum()))
+        root = axes[seen] / singular[seen, None] * (spread / lengths)
         matrix[np.ix_(inside, inside)] = root.T @ root
         matrix[np.ix_(loose, inside)] = matrix[np.ix_(inside, loose)] = np.nan
         matrix[loose, loose] = np.inf
     return matrix, [problem.names[place] for place in loose]
 
 
-def _deviation(problem: CurveProblem, criterion: Criterion, residuals: Floats, rank: int) -> float:
+def deviation(weights: Floats, criterion: Criterion, residuals: Floats, rank: int) -> float:
     """Of a point of weight 1. Huber's (1981) estimate, which with no threshold is the usual one."""
-    counted = problem.weights > 0
-    residuals, weights = residuals[counted], problem.weights[counted]
+    counted = weights > 0
+    residuals, weights = residuals[counted], weights[counted]
     threshold = criterion.threshold if criterion.name == "huber" else None
     pulls = residuals.clip(-(threshold or np.inf), threshold or np.inf)
     points, within = len(residuals), int((pulls == residuals).sum())

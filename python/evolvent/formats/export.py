@@ -26,8 +26,8 @@ def write_table(file: TextIO, columns: Mapping[str, Column], *, delimiter: str =
     if len(set(lengths.values())) > 1:
         counts = ", ".join(f"{name!r} has {length}" for name, length in lengths.items())
         raise ValueError(f"the columns of a table must be equally long, but {counts}")
-    # With one column there is no delimiter to show that a space is none.
-    spaces = r"\s" if len(columns) == 1 else ""
+    # With one column there is no delimiter to show that a space or an overflow is none.
+    spaces = r"\s*" if len(columns) == 1 else ""
     # Quote every delimiter that a reader might try, and the marks that would start a comment.
     special = re.compile(rf'["\r\n\t,;|{spaces}]|{re.escape(delimiter)}|^(?:[#%]|//|(?i:sep=))')
 

@@ -9,9 +9,14 @@ from numpy.typing import NDArray
 
 from evolvent.formats.tables.cells import SPACES, StoredNumber, plain
 
+# Fortran drops the E from an exponent of three digits, and fills a field that is too narrow.
+BARE_EXPONENT = r"\d?\.\d{2,}+[+-][1-3]\d\d(?![\d.])"
+OVERFLOW = r"\*{3,}+"
+
+_BARE_EXPONENT = re.compile(rf"[+-]?{BARE_EXPONENT}")
 _MISSING = re.compile(
     r"|[+-]?nan(?:\(\w*\))?|n/?a|n\.a\.|<na>|null|none|missing|-{1,3}|\u2014|\?|\."
-    r"|#n/?[advb]|#[a-z/0]+[!?]|-?1\.#(?:[qs]nan|ind)0*",
+    r"|#n/?[advb]|#[a-z/0]+[!?]|err:\d{3}|-?1\.#(?:[qs]nan|ind)0*|" + OVERFLOW,
     re.IGNORECASE,
 )
 _INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞|1\.#inf0*)", re.IGNORECASE)
@@ -42,7 +47,7 @@ _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b.*|\d+:\d\d.*|\d\d?[-. ]+[A-Z
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark. Guarded text is not."""
     text = cell.strip(SPACES).translate(_TO_ASCII)
-    return any(form.fullmatch(text) for form in (*_NUMERAL.values(), _INFINITE))
+    return any(form.fullmatch(text) for form in (*_NUMERAL.values(), _INFINITE, _BARE_EXPONENT))
 
 
 def is_missing(cell: str) -> bool:
@@ -96,6 +101,8 @@ def to_number(cell: str, marks: str) -> float:
     for mark in marks:
         if _NUMERAL[mark].fullmatch(text):
             return float(text.translate(_TO_PYTHON[mark]))
+    if _BARE_EXPONENT.fullmatch(text):
+        return float(f"{text[:-4]}e{text[-4:]}")
     if _MISSING.fullmatch(text):
         return math.nan
     if _INFINITE.fullmatch(text):

@@ -38,6 +38,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
     "max": (np.maximum, 2),
     "where": (np.where, 3),
 }
+# Those that make a number of a series. See reductions.py.
+REDUCTIONS = {"max": 1, "min": 1, "mean": 1, "last": 1, "at": 2}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: function for name, (function, _) in FUNCTIONS.items()},
     "<": _as_number(np.less),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NoReturn
 
-from evolvent.formula.expression import FUNCTIONS, Expression, Step
+from evolvent.formula.expression import FUNCTIONS, REDUCTIONS, Expression, Step
 from evolvent.support import checks
 
 MAX_LENGTH = 2000
@@ -40,25 +40,35 @@ _SPELLINGS = {"−": "-", "**": "^"}
 _SYNONYMS = {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
-def parse(text: str, names: Collection[str] | None = None, kind: str = "name") -> Expression:
+def parse(
+    text: str,
+    names: Collection[str] | None = None,
+    kind: str = "name",
+    series: Collection[str] = (),
+) -> Expression:
     """Reads a formula of these `names`, which may hold any character, even a space or a "-".
 
     Without them every word is a name. `kind` is what the refusal of another word calls it.
+    The `series` among the names may be reduced.
     """
-    parser = _Parser(text, names, kind, implied_products=False)
+    parser = _Parser(text, names, kind, series, implied_products=False)
     expression = Expression(tuple(parser.expression(COMPARISON, 0)))
     parser.expect("", "an operator such as *")
     return expression
 
 
 def parse_sides(
-    text: str, names: Collection[str], kind: str, implied_products: bool
+    text: str,
+    names: Collection[str],
+    kind: str,
+    implied_products: bool,
+    series: Collection[str] = (),
 ) -> tuple[list[Expression], list[str]]:
     """Formulas, and the signs between them: "<=", ">=" or "==".
 
     With `implied_products` 2a is 2*a. Limits go without, or "sag <= 2 m" would be read.
     """
-    parser = _Parser(text, names, kind, implied_products)
+    parser = _Parser(text, names, kind, series, implied_products)
     sides, signs = [Expression(tuple(parser.expression(_SUM, 0)))], []
     while parser.token in SIGNS:
         signs.append(SIGNS[parser.advance()])
@@ -76,14 +86,19 @@ class _Parser:
     """Precedence climbing."""
 
     def __init__(
-        self, text: str, names: Collection[str] | None, kind: str, implied_products: bool
+        self,
+        text: str,
+        names: Collection[str] | None,
+        kind: str,
+        series: Collection[str],
+        implied_products: bool,
     ) -> None:
         if len(text) > MAX_LENGTH:
             raise ValueError(
                 f"a formula may have {MAX_LENGTH:,} characters; write a function instead"
             )
         self._text, self._names, self._kind = text, names, kind
-        self._implied_products = implied_products
+        self._series, self._implied_products = series, implied_products
         present = sorted((each for each in names or () if each in text), key=len, reverse=True)
         self._known = re.compile(rf"(?:{'|'.join(map(re.escape, present)) or '(?!)'})(?!\w)")
         self.token = self._passed = ""
@@ -172,12 +187,20 @@ class _Parser:
 
     def _call(self, spelling: str, depth: int) -> Iterator[Step]:
         name = _SYNONYMS.get(spelling, spelling)
-        if name not in FUNCTIONS:
-            raise checks.unknown("function in the formula:", name, [*FUNCTIONS, *_SYNONYMS])
-        count, folds = FUNCTIONS[name][1], name in ("min", "max")
+        known = dict.fromkeys([*FUNCTIONS, *_SYNONYMS, *(REDUCTIONS if self._series else ())])
+        if name not in known:
+            raise checks.unknown("function in the formula:", name, known)
+        self.advance()
+        yield from (first := list(self.expression(COMPARISON, depth)))
+        has_series = any(step in self._series for step in first)
+        if name not in FUNCTIONS and not has_series:
+            raise ValueError(f"{name} takes a series; the series are: {', '.join(self._series)}")
+        reduces = name not in FUNCTIONS or (name in REDUCTIONS and has_series and self.token == ")")
+        count = REDUCTIONS[name] if reduces else FUNCTIONS[name][1]
+        folds = name in ("min", "max") and not reduces
         reason = f"since {spelling} takes {count}{' or more' * folds}"
-        for opening in "(" + "," * (count - 1):
-            self.expect(opening, f"',', {reason}")
+        for _ in range(count - 1):
+            self.expect(",", f"',', {reason}")
             yield from self.expression(COMPARISON, depth)
         yield name, count
         while folds and self.token == ",":

@@ -27,7 +27,11 @@ class Relation:
 
 
 def parse_relation(
-    text: str, names: Collection[str], kind: str = "name", implied_products: bool = False
+    text: str,
+    names: Collection[str],
+    kind: str = "name",
+    implied_products: bool = False,
+    series: Collection[str] = (),
 ) -> tuple[Relation, ...]:
     """One relation for each sign, but one in all for a formula between two numbers.
 
@@ -36,7 +40,7 @@ def parse_relation(
     """
     within = _TOLERANCE.search(text)
     sides, signs = parse_sides(
-        text[: within.start()] if within else text, names, kind, implied_products
+        text[: within.start()] if within else text, names, kind, implied_products, series
     )
     if not signs:
         raise ValueError("it compares nothing")

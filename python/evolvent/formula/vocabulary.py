@@ -2,7 +2,7 @@
 
 import graphlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from evolvent.formula.expression import Expression
 from evolvent.formula.parser import parse
+from evolvent.formula.reductions import Readout, fold_reductions
 from evolvent.formula.writing import written
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
@@ -31,6 +32,9 @@ class Vocabulary:
     """Those that their bounds keep above 0."""
     derived: tuple[tuple[str, str], ...] = ()
     """Names, each with the text of its formula."""
+    series: tuple[str, ...] = ()
+    readouts: tuple[Readout, ...] = ()
+    """Numbers that no formula can say, such as the misfit to a measurement."""
 
     def deriving(self, derived: object) -> "Vocabulary":
         """With these named formulas, which may use each other."""
@@ -41,10 +45,14 @@ class Vocabulary:
         for name, text in derived.items():
             if not (isinstance(name, str) and name.strip() and isinstance(text, str)):
                 raise ValueError(f"derived {name!r} needs a name and a formula as text: {text!r}")
-            if name in self.inputs:
+            if name in self.inputs or name in self.series:
                 raise ValueError(f"derived {name!r} is an output or a parameter; rename it")
         vocabulary = replace(self, derived=tuple(derived.items()))
-        _ = vocabulary._definitions  # so that a refusal comes now
+        for name, definition in vocabulary._definitions.items():  # so that a refusal comes now
+            try:
+                vocabulary._folded(definition)
+            except ValueError as error:
+                raise ValueError(f"derived {name!r}: {error}") from None
         return vocabulary
 
     @property
@@ -54,13 +62,34 @@ class Vocabulary:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.outputs, *dict(self.derived), *self.parameters]))
+        given = *self.outputs, *self.series, *(each.name for each in self.readouts)
+        return tuple(dict.fromkeys([*given, *dict(self.derived), *self.parameters]))
+
+    @property
+    def plain_goals(self) -> tuple[str, ...]:
+        """One for each output, to offer to a person: a series goes by its largest value."""
+        return (*self.outputs, *(self.name_of(Expression((s, ("max", 1)))) for s in self.series))
 
     def meaning(self, text: object) -> Expression:
-        """Of a name or a formula, in outputs and parameters alone."""
+        """Of a name or a formula, in outputs, parameters and the names of readouts alone."""
         if not isinstance(text, str):
             raise checks.unknown("output", text, self.names)
         return Expression((text,)) if text in self.outputs else _meaning(self, text)
+
+    def written_out(self, text: str) -> Expression:
+        """With no derived name, and with its reductions as they stand."""
+        return _written_out(self._numeric(self.read(text)), self._definitions)
+
+    def readouts_in(self, meanings: Iterable[Expression]) -> list[Readout]:
+        """Each after those that it reads."""
+        found: list[Readout] = []
+        own, inputs = {each.name: each for each in self.readouts}, set(self.inputs)
+        for name in (name for each in meanings for name in each.names if name not in inputs):
+            if name in own:
+                found.append(own[name])
+            else:
+                found += fold_reductions(self.read(name), self.series, self.name_of)[1]
+        return list(dict.fromkeys(found))
 
     def read(self, text: str) -> Expression:
         """With its derived names as they stand."""
@@ -69,7 +98,7 @@ class Vocabulary:
         if not re.search(r"[-−+*/^()<>]", text) and text.strip() not in self.names:
             raise checks.unknown("output", text, self.names)
         try:
-            return parse(text, self.names, "output")
+            return parse(text, self.names, "output", self.series)
         except ValueError as error:
             raise ValueError(f"cannot read {text[:200]!r}: {error}") from None
 
@@ -95,7 +124,10 @@ class Vocabulary:
         return {name: written(self.meaning(name)) for name in found if name in self._definitions}
 
     def values(self, text: str, x: Floats, outputs: Floats) -> Floats:
-        """For each row of designs and outputs. NaN where it is undefined, or lacks an output."""
+        """For each row of designs and outputs. NaN where it is undefined, or lacks an output.
+
+        A formula of series needs their curves: see `statement.derivation.column`.
+        """
         if text in self.outputs:
             return outputs[:, self.outputs.index(text)]
         return self.evaluate(self.meaning(text), x, outputs)
@@ -112,7 +144,7 @@ class Vocabulary:
         typed, whole = {}, dict[str, Expression]()
         for name, text in self.derived:
             try:
-                typed[name] = self._numeric(parse(text, self.names, "output"))
+                typed[name] = self._numeric(parse(text, self.names, "output", self.series))
             except ValueError as error:
                 raise ValueError(f"derived {name!r}: {error}") from None
         uses = {name: typed.keys() & each.names for name, each in typed.items()}
@@ -123,6 +155,11 @@ class Vocabulary:
             circle = " -> ".join(error.args[1][::-1])
             raise ValueError(f"derived names use each other in a circle: {circle}") from None
         return whole
+
+    def _folded(self, expression: Expression) -> Expression:
+        if not self.series:
+            return expression
+        return fold_reductions(expression, self.series, self.name_of)[0]
 
     def _numeric(self, expression: Expression) -> Expression:
         for name in self.labelled.intersection(expression.names).difference(self.outputs):
@@ -140,7 +177,7 @@ def as_vocabulary(given: Any) -> Vocabulary:
 
 @lru_cache(maxsize=1024)
 def _meaning(vocabulary: Vocabulary, text: str) -> Expression:
-    return _written_out(vocabulary._numeric(vocabulary.read(text)), vocabulary._definitions)
+    return vocabulary._folded(vocabulary.written_out(text))
 
 
 def _written_out(expression: Expression, definitions: Mapping[str, Expression]) -> Expression:

@@ -15,15 +15,18 @@ import numpy as np
 from numba import literal_unroll, types
 from numba.core.errors import TypingError
 from numba.extending import is_jitted, overload
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from evolvent.model import native
 from evolvent.model.errors import CannotRun
 from evolvent.model.native import DOUBLES, REFUSALS, VECTOR, CannotCompile, inner
 
-__all__ = ["CannotCompile", "entry_point"]
+__all__ = ["CannotCompile", "curve_entry_point", "entry_point"]
 
 _ENTRY = types.int64(DOUBLES, DOUBLES)
 _STEP = types.int64(VECTOR, VECTOR, types.int64)
+_CURVE_ENTRY = types.void(types.CPointer(types.intc), DOUBLES, DOUBLES, DOUBLES)
+_CURVE_STEP = types.int64(VECTOR, VECTOR, VECTOR)
 _NOT_THE_MODEL = (Path(__file__).resolve().parent, Path(numba.__file__).resolve().parent)
 
 
@@ -86,6 +89,37 @@ def _build(
         return fill(numba.carray(x, parameter_count), numba.carray(out, output_count), 0)
 
     return native.exported(entry, _ENTRY, (parameter_count, output_count))
+
+
+@lru_cache(maxsize=32)
+def curve_entry_point(function: Any, parameter_count: int, layout: tuple[int, ...]) -> Any:
+    """The entry point that a library's curve has, or None if there can be none.
+
+    `layout` is t's shape, with -1 for the points. Threads of the core call it, and no error can
+    leave those, so one leaves the curve as it was: NaN.
+    """
+    width = -int(np.prod(layout))
+
+    def fill(t: Any, params: Any, curve: Any) -> int:
+        answer = function(t.reshape(layout), *to_fixed_tuple(params, parameter_count))
+        if answer.shape == curve.shape:
+            # A loop compiles in a fraction of the time that a slice's assignment takes.
+            for point in range(len(curve)):
+                curve[point] = answer[point]
+        return 0
+
+    def entry(points: Any, t: Any, params: Any, curve: Any) -> None:
+        attempt(
+            numba.carray(t, points[0] * width).copy(),
+            numba.carray(params, parameter_count),
+            numba.carray(curve, points[0]),
+        )
+
+    try:
+        attempt = native.guarded(fill, _CURVE_STEP, keep_error=False)
+        return native.exported(entry, _CURVE_ENTRY, (width, parameter_count))
+    except (CannotCompile, *REFUSALS):
+        return None
 
 
 def _by_position(function: Any, args: tuple[Any, ...]) -> Any:

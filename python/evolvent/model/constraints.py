@@ -57,6 +57,15 @@ class ParameterConstraint:
         """Only then can a study file hold it."""
         return isinstance(self.function, Expression)
 
+    def values(self, parameters: Parameters, x: Floats) -> Floats:
+        """A row for each design, which may lie between the values of a grid."""
+        if isinstance(function := self.function, Expression):
+            return function.core(list(parameters)).values(x)[:, None]
+        if isinstance(function, LinearMap):
+            return x @ function.matrix.T
+        rows = (_values(self.text, function, design.copy()) for design in x)
+        return np.array([np.broadcast_to(row, len(self.low)) for row in rows])
+
     def core(self, parameters: Parameters) -> _core.Constraint:
         """The same at each level of a fidelity, so that their trials can check one another."""
         function, low, high, names = self.function, self.low, self.high, list(parameters)
@@ -136,7 +145,7 @@ def _parsed(text: str, vocabulary: Vocabulary) -> Constraints:
 def _in_parameters(formula: Expression, vocabulary: Vocabulary) -> Expression:
     derived = {n: vocabulary.meaning(n) for n in formula.names if n not in vocabulary.parameters}
     for name, meaning in derived.items():
-        if not set(meaning.names).isdisjoint(vocabulary.outputs):
+        if not set(meaning.names) <= set(vocabulary.parameters) - set(vocabulary.outputs):
             raise ValueError(f"{name!r} needs an output; give it as a limit, in subject_to")
     for name in vocabulary.labelled.intersection(formula.names):
         raise ValueError(f"{name!r} has labels, not numbers; give the constraint as a function")

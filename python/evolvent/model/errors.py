@@ -1,6 +1,7 @@
 """The errors by which a model fails one trial, or all."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from evolvent.support import checks
 
@@ -16,7 +17,7 @@ class ModelFailure(Exception):
         Those that the model did work out, by name. The failed trial keeps them.
     """
 
-    def __init__(self, *args: object, outputs: Mapping[str, float] | None = None) -> None:
+    def __init__(self, *args: object, outputs: Mapping[str, Any] | None = None) -> None:
         super().__init__(*args)
         self._outputs = dict(outputs or {})
 

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from evolvent import _core
 from evolvent.model.errors import CannotRun, ModelFailure, ProgramFailure, failures
 from evolvent.model.model import Model
-from evolvent.model.outputs import have_failed, read_outputs, refuse_count
+from evolvent.model.outputs import have_failed, name_of, read_outputs, read_row, refuse_count
+from evolvent.model.series import CurvesByKey, Series
+from evolvent.support import working_folder
 
 # The core comes back this often, in seconds, so that Ctrl-C and the progress bar get their turn.
 SLICE = 0.05
@@ -21,6 +23,8 @@ SLICE = 0.05
 SLOW = 1e-3
 
 LONGEST_REASON = 10_000
+
+Function = Callable[[NDArray[np.float64]], Any]
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class TrialNote:
 NO_NOTE = TrialNote()
 
 
-class InFolder(list[float]):
+class InFolder(list[Any]):
     """The outputs of a trial whose folder is kept."""
 
     folder = ""
@@ -58,6 +62,8 @@ class Batch:
     durations: NDArray[np.float64]
     notes: dict[int, TrialNote] = field(default_factory=dict)
     error: BaseException | None = None
+    curves: CurvesByKey = field(default_factory=dict)
+    """Those whose keys are among the outputs."""
 
     def __len__(self) -> int:
         return len(self.x)
@@ -88,40 +94,61 @@ class Evaluator:
     def __init__(self, model: Model, on_error: str) -> None:
         self.model = model
         self.on_error = on_error
-        names = model.outputs
-        self._explain = partial(_failure, names, failures(on_error))
-        self._sizes = len(model.parameters), len(names)
+        self._failures = failures(on_error)
+        self._sizes = len(model.parameters), len(model._declared)
         if model._entry is not None:
-            refuse = partial(refuse_count, names)
-            self._core = _core.Evaluator.compiled(model._entry, refuse, self._explain, *self._sizes)
+            refuse = partial(refuse_count, model.outputs)
+            explain = partial(_failure, model._declared, {}, self._failures)
+            self._core = _core.Evaluator.compiled(model._entry, refuse, explain, *self._sizes)
         else:
-            self._core = self._in_python(model._call())
+            self._core = self._in_python(model._call(), {})
 
-    def _in_python(self, function: Callable[[NDArray[np.float64]], Any]) -> _core.Evaluator:
-        read = partial(_answer, self.model.outputs)
-        return _core.Evaluator.python(function, read, self._explain, *self._sizes)
+    def _in_python(self, function: Function, curves: CurvesByKey) -> _core.Evaluator:
+        declared = self.model._declared
+        explain = partial(_failure, declared, curves, self._failures)
+        if not self.model.series:
+            read = partial(_answer, partial(read_outputs, self.model.outputs))
+            return _core.Evaluator.python(function, read, explain, *self._sizes)
+        row = partial(read_row, declared, curves=curves)
 
-    def drive(self, run: _core.Run, notes: dict[int, TrialNote], slow: float = math.inf) -> bool:
+        def unwrapped(wrapped: Any) -> tuple[NDArray[np.float64], TrialNote | None]:
+            return _answer(row, wrapped[0])
+
+        # Wrapped, or the core would take bare floats as they are, for keys.
+        return _core.Evaluator.python(lambda x: [function(x)], unwrapped, explain, *self._sizes)
+
+    def _filling(self, curves: CurvesByKey) -> _core.Evaluator:
+        return self._in_python(self.model._call(), curves) if self.model.series else self._core
+
+    def drive(
+        self,
+        run: _core.Run,
+        notes: dict[int, TrialNote],
+        curves: CurvesByKey,
+        slow: float = math.inf,
+    ) -> bool:
         """Makes a run's trials for one slice, or up to a slow one. Returns whether it has ended."""
-        return self._core.drive(run, notes, SLICE, slow)
+        with working_folder.lent():
+            return self._filling(curves).drive(run, notes, SLICE, slow)
 
     def evaluate(self, x: NDArray[np.float64], number: int = 0) -> Batch:
         """Tries the first rows of x in the same way: at least one, unless there is an error."""
         if number and not self.model.compiled:
             return self.evaluate_by(self.model._call(number), x)
-        return self._evaluate(self._core, x)
+        return self._evaluate(self._filling, x)
 
-    def evaluate_by(
-        self, function: Callable[[NDArray[np.float64]], Any], x: NDArray[np.float64]
-    ) -> Batch:
+    def evaluate_by(self, function: Function, x: NDArray[np.float64]) -> Batch:
         """With this function in the model's place, such as one that reads a finished job."""
-        return self._evaluate(self._in_python(function), x)
+        return self._evaluate(partial(self._in_python, function), x)
 
-    def _evaluate(self, core: _core.Evaluator, x: NDArray[np.float64]) -> Batch:
-        outputs, durations = np.empty((len(x), len(self.model.outputs))), np.full(len(x), np.nan)
+    def _evaluate(
+        self, filling: Callable[[CurvesByKey], _core.Evaluator], x: NDArray[np.float64]
+    ) -> Batch:
+        outputs, durations = np.empty((len(x), self._sizes[1])), np.full(len(x), np.nan)
         batch = Batch(x, outputs, durations)
         try:
-            core.evaluate(x, outputs, durations, batch.notes, SLICE, SLOW)
+            with working_folder.lent():
+                filling(batch.curves).evaluate(x, outputs, durations, batch.notes, SLICE, SLOW)
         except BaseException as error:  # it is raised again once the trials before it are safe
             batch.error = error
         done = np.count_nonzero(~np.isnan(durations))
@@ -129,23 +156,30 @@ class Evaluator:
         return batch
 
 
-def _answer(names: Sequence[str], answer: object) -> tuple[NDArray[np.float64], TrialNote | None]:
+def _answer(
+    read: Callable[[object], NDArray[np.float64]], answer: object
+) -> tuple[NDArray[np.float64], TrialNote | None]:
     note = TrialNote(folder=answer.folder) if isinstance(answer, InFolder) else None
-    return read_outputs(names, answer), note
+    return read(answer), note
 
 
 def _failure(
-    names: Sequence[str], kinds: tuple[type[Exception], ...], error: BaseException
+    declared: Sequence[str | Series],
+    curves: CurvesByKey,
+    kinds: tuple[type[Exception], ...],
+    error: BaseException,
 ) -> tuple[NDArray[np.float64], TrialNote] | None:
     if not isinstance(error, kinds) or isinstance(error, CannotRun):
         return None
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return None  # a full disk says nothing of the design
     if not isinstance(error, ModelFailure):
-        return np.full(len(names), np.nan), TrialNote(storable(repr(error)))
+        return np.full(len(declared), np.nan), TrialNote(storable(repr(error)))
     given = getattr(error, "_outputs", {})  # a subclass may have a constructor of its own
     folder = error.folder if isinstance(error, ProgramFailure) else ""
-    outputs = read_outputs(names, {**dict.fromkeys(names, math.nan), **given})
+    outputs = read_row(
+        declared, {**dict.fromkeys(map(name_of, declared), math.nan), **given}, curves
+    )
     return outputs, TrialNote(storable(str(error) or repr(error)), folder)
 
 

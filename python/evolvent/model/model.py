@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent import _core
+from evolvent.formula.units import checked_units
 from evolvent.formula.vocabulary import Vocabulary
 from evolvent.model.constraints import (
     Constraints,
@@ -28,7 +29,9 @@ from evolvent.model.errors import (
     ModelFailure,  # noqa: F401  a release had it here
 )
 from evolvent.model.files import AnyPath, dependencies, file_sources, is_bookkeeping
+from evolvent.model.outputs import name_of
 from evolvent.model.parameters import Fidelity, Parameter, as_parameter, labelled
+from evolvent.model.series import CurvesByKey, Series
 from evolvent.model.terms import Terms
 from evolvent.support import checks
 
@@ -45,7 +48,7 @@ class Model:
     parameters
         Each parameter's name, with its bounds `(low, high)`, or a Real, Integer or Choice.
     outputs
-        The names of the outputs.
+        The names of the outputs, or a Series for one that is a curve.
     constraints
         On the parameters alone, and never tried: formulas such as "hole + 2*wall <= width", or
         functions of the parameters that are feasible where all their values are <= 0.
@@ -65,6 +68,9 @@ class Model:
         Names for formulas of outputs and parameters, as in `{"cost": "3*mass + 40*ribs"}`, to use
         in statements, exports and plots. They are worked out from the stored trials, so a change
         in them is no change of the model.
+    units
+        Of parameters, outputs and formulas, as in `{"mass": "kg"}`. They label pictures and
+        reports, and convert nothing.
     """
 
     _max_failures: int | None = None
@@ -77,7 +83,7 @@ class Model:
         self,
         function: Callable[..., Any] | None,
         parameters: Mapping[str, Any],
-        outputs: str | Sequence[str] = "f",
+        outputs: str | Series | Sequence[str | Series] = "f",
         *,
         constraints: Any = (),
         named: bool = False,
@@ -85,6 +91,7 @@ class Model:
         depends_on: AnyPath | Sequence[AnyPath] = (),
         noisy: bool = False,
         derived: Mapping[str, str] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         if not (function is None or callable(function)):
             raise ValueError(f"the model must be a function, not {function!r}")
@@ -98,12 +105,17 @@ class Model:
             raise ValueError(
                 f"{' and '.join(levelled)} are each a fidelity; let one of them set the others"
             )
-        self._outputs = _names("output", [outputs] if isinstance(outputs, str) else outputs)
-        self._vocabulary = _vocabulary(self._outputs, self._parameters).deriving(
+        self._declared = _outputs(outputs, self._parameters, function)
+        self._outputs = tuple(each for each in self._declared if isinstance(each, str))
+        self._series = {each.name: each for each in self._declared if isinstance(each, Series)}
+        self._vocabulary = _vocabulary(self._outputs, self.series, self._parameters).deriving(
             {} if derived is None else derived
         )
         self._constraints = read_parameter_constraints(
             constraints, self._parameters, named, self._vocabulary
+        )
+        self._units = checked_units(
+            {} if units is None else units, self._vocabulary, self._abscissae
         )
         self._named = named
         self._jit = jit
@@ -123,13 +135,23 @@ class Model:
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        """The names of the outputs."""
+        """The names of the outputs that are numbers."""
         return self._outputs
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """The names of the outputs that are curves."""
+        return tuple(self._series)
 
     @property
     def derived(self) -> Mapping[str, str]:
         """The named formulas."""
         return MappingProxyType(dict(self._vocabulary.derived))
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """By name, for those that have one."""
+        return MappingProxyType(self._units)
 
     @property
     def constraints(self) -> tuple[str, ...]:
@@ -149,7 +171,20 @@ class Model:
     def __repr__(self) -> str:
         name = getattr(self._function, "__name__", type(self._function).__name__)
         head = "" if self._function is None else f"{name}: "
-        return f"Model({head}{', '.join(self._parameters)} -> {', '.join(self._outputs)})"
+        return f"Model({head}{self._signature})"
+
+    @property
+    def _signature(self) -> str:
+        return f"{', '.join(self._parameters)} -> {', '.join(map(name_of, self._declared))}"
+
+    @property
+    def _abscissae(self) -> list[str]:
+        return [each._abscissa for each in self._series.values()]
+
+    def _store(self, curves: CurvesByKey, revision: int = 0) -> _core.Trials:
+        """An empty one. Each row has the numbers, and then the keys of the series in `curves`."""
+        sizes = len(self._parameters), len(self._declared)
+        return _core.Trials(*sizes, revision, self._noisy, len(self._series), curves)
 
     def __getstate__(self) -> dict[str, Any]:
         # Machine code does not travel: a worker compiles its own.
@@ -213,10 +248,12 @@ class Model:
     def _entry(self) -> Any:
         """The compiled entry point, or None if trials go through Python."""
         function = self._function
-        if function is None:
+        if self._series and self._jit:
+            raise ValueError("a model with a series is called from Python; leave out jit")
+        if function is None or self._series:
             return None
         terms = function.terms if isinstance(function, Terms) else [(function, ())]
-        if not (all(_is_jitted(each) for each, _ in terms) if self._jit is None else self._jit):
+        if not (all(is_jitted(each) for each, _ in terms) if self._jit is None else self._jit):
             return None
         from evolvent.model import compiled
 
@@ -239,15 +276,35 @@ def _refuse_trial(x: object) -> NoReturn:
     )
 
 
-def _is_jitted(function: object) -> bool:
+def is_jitted(function: object) -> bool:
     # Whoever has made a numba function has imported numba, so others need not pay for that.
     return "numba" in sys.modules and bool(sys.modules["numba"].extending.is_jitted(function))
 
 
-def _names(kind: str, given: Any) -> tuple[str, ...]:
+def _outputs(
+    given: Any, parameters: Mapping[str, Any], function: object
+) -> tuple[str | Series, ...]:
+    declared = (given,) if isinstance(given, str | Series) else _listed("output", given)
+    _names("output", map(name_of, declared))
+    for series in (each for each in declared if isinstance(each, Series)):
+        if series.name in parameters:
+            raise ValueError(f"{series.name!r} is both a series and a parameter; rename one")
+        if series.file is not None and function is not None:
+            raise ValueError(
+                f"series {series.name!r} names a file, which only a Command reads; "
+                "leave that out, and return it as (t, values)"
+            )
+    return declared
+
+
+def _listed(kind: str, given: Any) -> tuple[Any, ...]:
     if isinstance(given, set | frozenset) or not hasattr(given, "__iter__"):
         raise ValueError(f"{kind}s must be a list of names, not {given!r}")
-    names = tuple(given)
+    return tuple(given)
+
+
+def _names(kind: str, given: Any) -> tuple[str, ...]:
+    names = _listed(kind, given)
     if not names:
         raise ValueError(f"the model needs at least one {kind}")
     for name in names:
@@ -259,10 +316,12 @@ def _names(kind: str, given: Any) -> tuple[str, ...]:
     return names
 
 
-def _vocabulary(outputs: tuple[str, ...], parameters: Mapping[str, Parameter]) -> Vocabulary:
+def _vocabulary(
+    outputs: tuple[str, ...], series: tuple[str, ...], parameters: Mapping[str, Parameter]
+) -> Vocabulary:
     labels = frozenset(name for name, each in parameters.items() if labelled(each))
     positive = frozenset(name for name, each in parameters.items() if each.low > 0)
-    return Vocabulary(outputs, tuple(parameters), labels, positive)
+    return Vocabulary(outputs, tuple(parameters), labels, positive, series=series)
 
 
 def _check_keywords(function: Callable[..., Any], names: tuple[str, ...]) -> None:

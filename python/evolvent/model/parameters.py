@@ -22,9 +22,9 @@ import numpy as np
 
 from evolvent import _core
 from evolvent.model.precision import Precision
-from evolvent.model.steps import check_step, decimals_of_steps
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
+from evolvent.support.steps import check_step, decimals_of_steps
 
 # Past this, neighbouring whole numbers would share a coordinate.
 LARGEST_INTEGER = 2**48

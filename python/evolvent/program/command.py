@@ -15,7 +15,9 @@ from evolvent.model.constraints import read_parameter_constraints
 from evolvent.model.digest import code_digest
 from evolvent.model.files import AnyPath, data_digest, dependencies, file_sources, unused_name
 from evolvent.model.model import Model
+from evolvent.model.outputs import name_of, read_row
 from evolvent.model.parameters import Parameter
+from evolvent.model.series import CurvesByKey, Series
 from evolvent.program.command_line import (
     CommandLine,
     absolute,
@@ -35,6 +37,7 @@ from evolvent.program.running.runners import RUNNERS
 from evolvent.program.running.streams import STDOUT, streams_of
 from evolvent.program.running.trees import GRACE
 from evolvent.program.running.warning_signs import read_signs
+from evolvent.program.series import SeriesReading
 from evolvent.program.templates import Template, TemplateFile
 from evolvent.support import checks
 
@@ -57,7 +60,8 @@ class Command(Model):
     outputs
         Names, to be found in JSON or in `name = value` lines. Or a mapping from each name to a
         regular expression whose group is the value, or to a mapping with such keys as `file`,
-        `key`, `pattern`, `reduce`, `after` and `until`.
+        `key`, `pattern`, `reduce`, `after` and `until`. A Series, in the list or the mapping, is
+        read from two columns of a table.
     constraints
         As in `Model`. They hold for the values as they are written.
     templates
@@ -86,7 +90,7 @@ class Command(Model):
     depends_on
         Further files and folders that belong to the model. They are not copied, but a change in
         them is a change of the model. Those that a script names are found without it.
-    noisy, derived
+    noisy, derived, units
         As for Model.
     fail_on
         A text or regular expression, or a list of them, that fails the trial if a step prints it
@@ -107,7 +111,7 @@ class Command(Model):
         self,
         command: AnyPath | Sequence[AnyPath | Sequence[AnyPath]],
         parameters: Mapping[str, Any],
-        outputs: str | Sequence[str] | Mapping[str, Any] = "f",
+        outputs: str | Series | Sequence[str | Series] | Mapping[str, Any] = "f",
         *,
         constraints: Any = (),
         templates: Paths = (),
@@ -123,18 +127,19 @@ class Command(Model):
         depends_on: AnyPath | Sequence[AnyPath] = (),
         noisy: bool = False,
         derived: Mapping[str, str] | None = None,
+        units: Mapping[str, str] | None = None,
         fail_on: Any = (),
         read: Callable[[Path], Any] | None = None,
         runner: str = "local",
         resources: Mapping[str, Any] | None = None,
         outage_wait: float | str = 0,
     ) -> None:
-        outline = Model(None, parameters, [*outputs] if isinstance(outputs, Mapping) else outputs)
+        outline = Model(None, parameters, declared_outputs(outputs))
         parameters = dict(outline.parameters)
         base = absolute("base", base, Path.cwd()).resolve()
         steps = split_steps(command)
-        how = outputs if isinstance(outputs, Mapping) else dict.fromkeys(outline.outputs)
-        reader = _reader(how, output_file, read, parameters)
+        how = outputs if isinstance(outputs, Mapping) else {}
+        reader = _reader(outline._declared, how, output_file, read, parameters)
         results = {inside(f"the file of output {e.name!r}", e.file) for e in reader.readings}
         signs = _signs(fail_on, results)
         results |= {file for file, _ in signs if file}
@@ -170,8 +175,11 @@ class Command(Model):
         parameters = as_written(parameters, _texts(invocation))
         self._invocation = replace(invocation, parameters=parameters)
         self._read_digest = read and code_digest(read)
+        declared = [
+            replace(e, file=None) if isinstance(e, Series) else e for e in outline._declared
+        ]
         super().__init__(
-            self._invocation, parameters, outline.outputs, noisy=noisy, derived=derived
+            self._invocation, parameters, declared, noisy=noisy, derived=derived, units=units
         )
         self._constraints = read_parameter_constraints(
             constraints, self._parameters, True, self._vocabulary
@@ -185,7 +193,7 @@ class Command(Model):
 
     def __repr__(self) -> str:
         programs = ", then ".join(words[0] for words in self._line.portable)
-        return f"Command({programs}: {', '.join(self.parameters)} -> {', '.join(self.outputs)})"
+        return f"Command({programs}: {self._signature})"
 
     def _call(self, number: int = 0) -> Callable[[NDArray[np.float64]], Any]:
         return partial(self._invocation, number=number)
@@ -201,7 +209,7 @@ class Command(Model):
         ways = {each.name: each.way for each in job.reader.readings}
         sources = {}
         if self._read_digest:
-            ways |= {name: (*ways[name], "read") for name in job.reader.plain}
+            ways |= {name: (*ways[name], "read") for name in map(name_of, job.reader.plain)}
             python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
             sources[f"the way the function read works ({python})"] = self._read_digest
             sources |= {f"the way {name} reads": each for name, each in self._file_digests.items()}
@@ -232,12 +240,14 @@ class Command(Model):
         folder = self._invocation.folder
         return sorted(filter(Path.is_dir, folder.glob("trial-*"))) if folder else []
 
-    def _read(self, folder: Path) -> dict[str, float]:
-        """The outputs that can be found in a trial's folder."""
+    def _read(self, folder: Path, curves: CurvesByKey) -> NDArray[np.float64]:
+        """A trial's row from its folder, with NaN for what cannot be found there."""
         try:
-            return self._invocation.reader.read(folder)
+            found = self._invocation.reader.read(folder)
         except Unreadable as error:
-            return error.found
+            found = error.found
+        missing = dict.fromkeys(map(name_of, self._declared), np.nan)
+        return read_row(self._declared, missing | found, curves)
 
     def _guessed_sources(self) -> set[str]:
         _, helpers = self._further_files()
@@ -261,11 +271,30 @@ class Command(Model):
         return declared, helpers
 
 
+def declared_outputs(outputs: Any) -> Any:
+    """Those of a Command, as a Model takes them."""
+    if not isinstance(outputs, Mapping):
+        return outputs
+    return [
+        replace(way, name=key) if isinstance(way, Series) else key for key, way in outputs.items()
+    ]
+
+
 def _reader(
-    how: Mapping[str, Any], file: AnyPath | None, read: Any, parameters: Mapping[str, Parameter]
+    declared: Sequence[str | Series],
+    how: Mapping[str, Any],
+    file: AnyPath | None,
+    read: Any,
+    parameters: Mapping[str, Parameter],
 ) -> FolderReader:
-    wanted = readings(how, None if file is None else inside("output_file", file), parameters)
-    plain = tuple(name for name, way in how.items() if not way)
+    file = None if file is None else inside("output_file", file)
+    ways = {each: how.get(each) for each in declared if isinstance(each, str)}
+    numbers = iter(readings(ways, file, parameters))
+    wanted = tuple(
+        next(numbers) if isinstance(each, str) else SeriesReading.of(each, file)
+        for each in declared
+    )
+    plain = tuple(e for e in declared if not (ways[e] if isinstance(e, str) else e.file))
     if not (read is None or callable(read)):
         raise ValueError(f"read must be a function of the trial's folder, not {read!r}")
     if read is not None and not plain:

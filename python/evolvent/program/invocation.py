@@ -60,7 +60,7 @@ class Invocation:
     keep: Keep
     identity: uuid.UUID = field(default_factory=uuid.uuid4)
 
-    def __call__(self, x: NDArray[np.float64], number: int = 0) -> list[float]:
+    def __call__(self, x: NDArray[np.float64], number: int = 0) -> list[Any]:
         """All of a trial, on the spot."""
         folder, halt, kept = self.new_folder(number), Halt(), False
         try:

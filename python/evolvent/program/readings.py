@@ -25,7 +25,7 @@ _LONE_NUMBER = re.compile(rf"\s*+ (?: [-+.\d\u2212] | \*\* | {NOT_FINITE} ) \S*+
 class Unreadable(Exception):
     """An output is missing, or is no finite number. `found` has the others, by name."""
 
-    def __init__(self, fault: str, found: Mapping[str, float] | None = None) -> None:
+    def __init__(self, fault: str, found: Mapping[str, Any] | None = None) -> None:
         super().__init__(fault)
         self.found = dict(found or {})
 

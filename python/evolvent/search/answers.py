@@ -8,6 +8,7 @@ from evolvent.execution.call import Execution
 from evolvent.search.request import Request
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.listing import front_of, limit_sweep_of
+from evolvent.search.results.reliable import reliable_report
 from evolvent.search.results.report import report
 from evolvent.search.results.result import Result
 from evolvent.search.solving import NOTHING_PREPAID, Prepaid, run_search
@@ -27,7 +28,8 @@ def find_design(
             "or ask pareto for the whole front"
         )
     with archive.writing(brief=False):
-        return report(*run_search(archive, request, execution, callback, prepaid))
+        search, account = run_search(archive, request, execution, callback, prepaid)
+        return (reliable_report if request.tolerances else report)(search, account)
 
 
 def find_front(

@@ -1,8 +1,9 @@
 """Ask and tell, for a model that is a lab bench or a queue."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +16,18 @@ from evolvent.execution.call import snapshot_of
 from evolvent.execution.search import Search
 from evolvent.model.evaluator import Batch, TrialNote, storable
 from evolvent.model.model import Model
-from evolvent.model.outputs import read_outputs
+from evolvent.model.outputs import name_of, read_row
 from evolvent.model.parameters import space_of
+from evolvent.model.series import CurvesByKey
 from evolvent.search.ladder import Ladder, Rung
 from evolvent.search.questions import begin, open_search
 from evolvent.search.request import Request
 from evolvent.statement.stop import Stop
 from evolvent.support import checks
 from evolvent.support.checks import as_list
+
+if TYPE_CHECKING:
+    from evolvent.search.reliable.steering import Steering
 
 MOST_ASKED = 10_000
 
@@ -72,7 +77,8 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
     while True:
         rung = replace(ladder.rung(len(archive.store)), stop=_NEVER)
         search = open_search(archive, request, rung)
-        if (trials := _give_out(archive, search, rung, count)) or ladder.is_main(rung):
+        steering = _steering(archive, request) if ladder.is_main(rung) else None
+        if (trials := _give_out(archive, search, rung, count, steering)) or ladder.is_main(rung):
             break
         ladder.leave(rung)
     entry = request.entry("ask", archive)
@@ -83,17 +89,29 @@ def ask(archive: Archive, request: Request, count: int) -> list[PendingTrial]:
     return trials
 
 
-def _give_out(archive: Archive, search: Search, rung: Rung, count: int) -> list[PendingTrial]:
+def _steering(archive: Archive, request: Request) -> "Steering | None":
+    if request.tolerances is None:
+        return None
+    from evolvent.search.reliable.steering import Steering
+
+    return Steering(archive, request.statement, request.tolerances)
+
+
+def _give_out(
+    archive: Archive, search: Search, rung: Rung, count: int, steering: "Steering | None"
+) -> list[PendingTrial]:
     lead = begin(archive, search, rung)[0]
     out_already = {each.x for each in archive.pending() if each.by_hand or each.job}
     waiting = [each.x for each in archive.pending()]
     trials: list[PendingTrial] = []
     while len(trials) < count:
-        if lead is not None:
-            lead.queue_next(waiting)
-        if (asked := search.run.ask()) is None:
+        is_led = lead is not None and lead.queue_next(waiting)
+        if steering and not is_led and (x := steering.next(math.inf, waiting)) is not None:
+            number = archive.store.take_number()
+        elif (asked := search.run.ask()) is not None:
+            number, x = asked
+        else:
             break
-        number, x = asked
         if (design := tuple(x.tolist())) not in out_already:
             waiting.append(design)
             archive.put_pending(
@@ -105,16 +123,17 @@ def _give_out(archive: Archive, search: Search, rung: Rung, count: int) -> list[
 
 def tell(archive: Archive, trial: PendingTrial | int, outputs: Any, failed: str | bool) -> bool:
     """The arguments are those of `Study.tell`."""
-    number, names = number_of(trial), archive.model.outputs
+    number, declared = number_of(trial), archive.model._declared
     if (outputs is None) != bool(failed) and not isinstance(outputs, Mapping):
         raise ValueError("tell needs either the outputs, or failed='the reason'")
     if failed:
-        outputs = {**dict.fromkeys(names, np.nan), **(outputs or {})}
-    values = read_outputs(names, outputs)
+        outputs = {**dict.fromkeys(map(name_of, declared), np.nan), **(outputs or {})}
+    curves: CurvesByKey = {}
+    values = read_row(declared, outputs, curves)
     notes = {0: TrialNote(storable(failed) if isinstance(failed, str) else TOLD)} if failed else {}
     with archive.writing(brief=True, sets_bounds=False):
         [x] = archive.designs_of([number])
-        answer = Records.of(Batch(x[None], values[None], np.array([np.nan]), notes))
+        answer = Records.of(Batch(x[None], values[None], np.array([np.nan]), notes, curves=curves))
         return record(archive, replace(answer, numbers=np.array([number]))) > 0
 
 

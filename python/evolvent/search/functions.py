@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from numbers import Number
 from time import perf_counter
 from typing import Any
 
@@ -16,6 +15,7 @@ from evolvent.archive.archive import Archive
 from evolvent.execution.call import Execution
 from evolvent.execution.method import Method
 from evolvent.execution.search import Search
+from evolvent.model.bounds import listed_bounds
 from evolvent.model.constraints import Constraints, NoDesign, ParameterConstraint, Parameters
 from evolvent.model.errors import failures
 from evolvent.model.model import Model
@@ -164,20 +164,8 @@ def read_bounds(bounds: Any, x0: Any) -> Mapping[str, Any]:
         if x0 is None:
             raise ValueError("give bounds: a pair (low, high) for each parameter")
         bounds = Bounds()
-    if isinstance(bounds, Bounds):
-        size = np.size(x0) if x0 is not None and np.size(bounds.lb) == 1 else np.size(bounds.lb)
-        bounds = zip(
-            np.broadcast_to(bounds.lb, size), np.broadcast_to(bounds.ub, size), strict=True
-        )
-    try:
-        pairs = list(bounds)
-    except TypeError:
-        raise ValueError(f"bounds must be a list of pairs (low, high), not {bounds!r}") from None
-    if x0 is not None and not isinstance(x0, Mapping):
-        if len(pairs) == 2 and all(each is None or isinstance(each, Number) for each in pairs):
-            pairs = [pairs]
-        if len(pairs) == 1:  # one pair serves all of x0
-            pairs *= max(np.size(np.array(x0, dtype=object)), 1)
+    in_order = x0 is not None and not isinstance(x0, Mapping)
+    pairs = listed_bounds(bounds, np.size(np.array(x0, dtype=object)) if in_order else None)
     return {f"x[{i}]": each for i, each in enumerate(pairs)}
 
 

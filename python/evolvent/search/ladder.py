@@ -124,8 +124,8 @@ class Ladder:
         """From the coarsest level up, each with the count of trials that it is still due."""
         statement, (places, levels) = self._request.statement, self._present()
         true = int((levels == self._truth).sum())
-        # A search that is to converge must not be rebuilt.
-        steady = self._request.method._local or self._stop.tolerance
+        # A search that is to converge, or is steered, must not be rebuilt.
+        steady = self._request.method._local or self._stop.tolerance or self._request.tolerances
         rounds = 0 if steady else (true // (ROUND * self._size)).bit_length()
         twins = {n: Twins(self._contents, statement, n) for n in range(1, self._truth + 1)}
         for level in range(self._truth + 1):

@@ -1,6 +1,6 @@
 """The search of one call: opened or carried on, and then asked for trial after trial."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +10,15 @@ from evolvent.archive.records import Records
 from evolvent.archive.rounding import runnable, to_be_run
 from evolvent.execution.call import Call
 from evolvent.execution.carry_over.guides import Lead, best_guide
+from evolvent.execution.progress import best_in_words
 from evolvent.execution.search import Search, search_name
 from evolvent.model.evaluator import Batch, Order
 from evolvent.model.levels import fidelity_of, moved_to_level
 from evolvent.search.ladder import Ladder, Rung
 from evolvent.search.request import Request
+from evolvent.statement.start import Start
 from evolvent.statement.stop import Stop
+from evolvent.support.arrays import Floats
 
 Watcher = Callable[[Search], bool]
 
@@ -38,18 +41,23 @@ def open_search(archive: Archive, request: Request, rung: Rung) -> Search:
     return search
 
 
-def begin(archive: Archive, search: Search, rung: Rung) -> tuple[Lead | None, int]:
-    """Returns what leads the search, and the count of trials that it is to ask for first."""
+def begin(
+    archive: Archive, search: Search, rung: Rung, others: Container[Start] = ()
+) -> tuple[Lead | None, int]:
+    """Returns what leads the search, and the count of trials that it is to ask for first.
+
+    Those are the pending ones, apart from the `others`.
+    """
     search.begin(rung.stop, None if rung.checks else rung.start)
-    count = _reissue(archive, search)
+    count = _reissue(archive, search, others)
     for design in rung.checks:
         search.run.start_at(design)
-    if rung.stop.max_trials == 0 or rung.checks:
+    if rung.stop.max_trials == 0 or rung.checks or not search.method._led_by_guides:
         return None, count
     return Lead(archive, search, rung.start, with_coarser=rung.guided), count
 
 
-def _reissue(archive: Archive, search: Search) -> int:
+def _reissue(archive: Archive, search: Search, others: Container[Start]) -> int:
     """Has the run ask for the pending trials first, and returns their count."""
     search.run.abandon_all()
     archive.set_pending(to_be_run(archive.model, archive.store, archive.pending()))
@@ -58,6 +66,7 @@ def _reissue(archive: Archive, search: Search) -> int:
         each.x
         for each in archive.pending()
         if runnable(search.space, [each.x])[0] and (not each.job or each.revision in current)
+        if each.x not in others
     ]
     for x in wanted:
         search.run.start_at(x)
@@ -82,8 +91,11 @@ class Questions:
     def _open(self) -> None:
         self._rung = self.ladder.rung(self._call.first)
         self.search = self._call.search = open_search(self._archive, self._request, self._rung)
-        self.lead, self._reissued = begin(self._archive, self.search, self._rung)
-        self._out: dict[int, tuple[float, ...]] = {}
+        self._out: dict[int, Start] = {}
+        self._begin()
+
+    def _begin(self, others: Container[Start] = ()) -> None:
+        self.lead, self._reissued = begin(self._archive, self.search, self._rung, others)
 
     @property
     def is_coarse(self) -> bool:
@@ -104,6 +116,13 @@ class Questions:
             return self.ladder.spent(self._call.first)
         is_final = not self.is_coarse and reason in ("target", "max_time")
         return reason if is_final or self.ladder.is_main(self._rung) else ""
+
+    def standing(self) -> str:
+        """A few words for the progress bar."""
+        return "coarse, " * self.is_coarse + best_in_words(self.search)
+
+    def conclude(self) -> None:
+        """Notes in the call's entry what its answer rests on. Here the trials say all."""
 
     def backdate(self, seconds: float) -> None:
         self._seconds_before = seconds
@@ -140,12 +159,21 @@ class Questions:
         return self.search
 
     def take(self) -> Order | None:
-        if self.lead is not None and not (self.stopped or self._reissued):
-            self.lead.queue_next(list(self._out.values()))
+        self._is_led()
+        return self._asked()
+
+    def _is_led(self) -> bool:
+        if self.lead is None or self.stopped or self._reissued:
+            return False
+        return self.lead.queue_next(list(self._out.values()))
+
+    def _asked(self) -> Order | None:
         if self.stopped or (question := self.search.run.ask()) is None:
             return None
-        number, x = question
         self._reissued = max(self._reissued - 1, 0)
+        return self._given_out(*question)
+
+    def _given_out(self, number: int, x: Floats) -> Order:
         self._out[number] = tuple(x.tolist())
         self._archive.store.put_pending(number, x, by_hand=False)
         return Order(x[None], number)
@@ -153,6 +181,7 @@ class Questions:
     def enter(self, order: Order, batch: Batch) -> None:
         if batch.notes:
             self._archive.notes[len(self._archive.store)] = batch.notes[0]
+        self._archive.curves.update(batch.curves)
         del self._out[order.number]
         answer = batch.outputs[0], batch.durations[0], batch.failed[0]
         if not self.search.run.tell(order.number, *answer):  # another reading has answered it

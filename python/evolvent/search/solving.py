@@ -12,7 +12,7 @@ from evolvent.archive.archive import Archive
 from evolvent.execution.call import Call, Execution, earlier_runs
 from evolvent.execution.carry_over.guides import count_guides
 from evolvent.execution.method import dimension
-from evolvent.execution.progress import best_in_words, progress_bar
+from evolvent.execution.progress import progress_bar
 from evolvent.execution.search import Search
 from evolvent.model.evaluator import Evaluator, TrialNote
 from evolvent.model.levels import cost_of
@@ -42,9 +42,10 @@ def run_search(
     execution: Execution,
     callback: Callable[..., Any] | None = None,
     prepaid: Prepaid = NOTHING_PREPAID,
+    watcher: Watcher | None = None,
 ) -> tuple[Search, Account]:
-    """Call it while the archive is being written."""
-    watcher = _watcher(callback)
+    """Call it while the archive is being written. A `watcher` takes the place of a callback."""
+    watcher = watcher or _watcher(callback)
     evaluator = Evaluator(archive.model, execution.on_error)
     entry = request.entry("solve", archive)
     entry.stop, entry.sources = (
@@ -59,7 +60,9 @@ def run_search(
     call = Call(archive, entry)
     paid = (archive.store.x(run.first, run.first + run.trials) for run in earlier)
     before = sum(cost_of(archive.model, x) for x in paid) if left.max_cost else 0
-    questions = Questions(call, request, Ladder(archive, request, left, before), watcher)
+    questions = _kind_of_questions(request)(
+        call, request, Ladder(archive, request, left, before), watcher
+    )
     search = questions.search
     reused = search.usable_trials
     if questions.is_coarse:
@@ -69,14 +72,15 @@ def run_search(
         archive.notes[len(archive.store) + len(prepaid.outputs) - 1] = TrialNote(prepaid.failure)
 
     def standing() -> tuple[int, str]:
-        return call.made, "coarse, " * questions.is_coarse + best_in_words(questions.search)
+        return call.made, questions.standing()
 
     with call, progress_bar(left, standing, execution.progress) as update:
         try:
             questions.stopped = _enter(search, prepaid.outputs, watcher)
             questions.backdate(prepaid.seconds + sum(run.seconds for run in earlier))
             if not questions.stopped:
-                drive = _drive_here if execution.in_place(archive) else _drive_workers
+                in_the_core = execution.in_place(archive) and request.tolerances is None
+                drive = _drive_here if in_the_core else _drive_workers
                 drive(call, questions, evaluator, execution, update)
                 while questions.climb():
                     drive(call, questions, evaluator, execution, update)
@@ -90,6 +94,7 @@ def run_search(
             if not execution.interruptible:
                 raise
             questions.resumed().search.begin(Stop(0), None)  # shows it what was salvaged
+        questions.conclude()
     search = questions.for_answer()
     model_time = archive.store.total_duration(call.first)
     account = Account(
@@ -104,11 +109,20 @@ def run_search(
         guides,
         questions.ladder.cost(call.first),
         questions.ladder.coarse_trials(call.first),
+        under_scatter=call.entry.outcome.get("reliability"),
     )
     if (store := archive.for_answers(search.statement)) is archive.store:
         return search, account
     older = Search(archive.model, store, search.statement, search.method)
     return older, replace(account, stale=True, reused=older.usable_trials, guides=0)
+
+
+def _kind_of_questions(request: Request) -> type[Questions]:
+    if request.tolerances is None:
+        return Questions
+    from evolvent.search.reliable.questions import SteeredQuestions
+
+    return SteeredQuestions
 
 
 def _enter(search: Search, prepaid: Sequence[NDArray[np.float64]], watcher: Watcher | None) -> bool:
@@ -131,7 +145,8 @@ def _drive_here(
     search, lead, watcher = questions.search, questions.lead, questions.watcher
     while not (call.hopeless or questions.stopped):
         one_by_one = (lead is not None and lead.queue_next([])) or watcher is not None
-        if evaluator.drive(search.run, call.archive.notes, 0 if one_by_one else call.slow):
+        slow = 0 if one_by_one else call.slow
+        if evaluator.drive(search.run, call.archive.notes, call.archive.curves, slow):
             break
         call.checkpoint()
         update()

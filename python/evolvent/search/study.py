@@ -3,20 +3,25 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from evolvent.archive import amending
 from evolvent.archive.archive import Archive
 from evolvent.archive.exchange import document
 from evolvent.archive.exchange.importing import add_results, read_results
+from evolvent.archive.exchange.series import long_table
 from evolvent.archive.paths import AnyPath, as_path, export_path
 from evolvent.archive.trials import Trials
 from evolvent.execution.call import Execution
 from evolvent.execution.jobs import Job, cancel_jobs, list_jobs
 from evolvent.execution.method import Method
-from evolvent.execution.sweeping import Sweep, sweep
+from evolvent.execution.sweeping import Sweep
 from evolvent.formats.export import replacing, save_table
+from evolvent.insight.exploring import sweep_or_explore
+from evolvent.insight.prediction import Prediction, predict
+from evolvent.insight.sensitivity import Sensitivity, sensitivity
 from evolvent.model.model import Model
 from evolvent.search import asking
 from evolvent.search.answers import find_design, find_front, sweep_limit
@@ -25,11 +30,15 @@ from evolvent.search.methods import as_method, from_settings
 from evolvent.search.request import Request
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.result import Result
+from evolvent.statement.scatter import read_tolerances
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, read_statement
 from evolvent.statement.stop import Stop
 from evolvent.support.checks import as_list
 from evolvent.support.formatting import counted
+
+if TYPE_CHECKING:
+    from evolvent.insight.tolerances.reliability import Reliability
 
 
 class BaseStudy:
@@ -98,6 +107,8 @@ class BaseStudy:
         reference: Any = None,
         concessions: Any = None,
         subject_to: str | Iterable[str] | None = (),
+        scatter: Mapping[str, Any] | None = None,
+        reliability: float | str | None = None,
         method: str | Method = "auto",
         x0: Any = None,
         max_trials: int | None = None,
@@ -125,6 +136,9 @@ class BaseStudy:
             concedes an amount, or a share such as "5%", to the later ones.
         subject_to
             Limits on outputs: "stress <= 200", "f >= 1e-3", "10 <= f <= 20", "g == 0 +- 1e-6".
+        scatter, reliability
+            Deviations in manufacture, as for `Study.reliability`, and the probability with which
+            all limits must hold together under them.
         method
             A name, or settings such as `MGAGS(r=3.0)`.
         x0
@@ -162,8 +176,12 @@ class BaseStudy:
             *stated, weights=weights, reference=reference, concessions=concessions
         )
         stop = Stop(max_trials, tolerance, target, max_time, max_cost)
+        start, tolerances = (
+            read_start(self.model, x0),
+            read_tolerances(self.model, scatter, reliability),
+        )
         request = Request(
-            statement, as_method(method), read_start(self.model, x0), stop, cumulative
+            statement, as_method(method), start, stop, cumulative, tolerances=tolerances
         )
         return find_design(
             self._archive, request, Execution(on_error, workers, executor, progress), callback
@@ -250,6 +268,40 @@ class BaseStudy:
         )
         return sweep_limit(self._archive, request, Execution(on_error, workers, executor, progress))
 
+    def reliability(
+        self,
+        design: Any = None,
+        *,
+        scatter: Mapping[str, Any] | None = None,
+        subject_to: str | Iterable[str] | None = None,
+        max_trials: int = 0,
+        on_error: Literal["raise", "skip"] = "raise",
+        progress: bool = True,
+        workers: int | None = None,
+        executor: Executor | None = None,
+    ) -> "Reliability":
+        """Predicts how likely a made part is to keep all limits, and which limits it would break.
+
+        The last solve gives whichever of the first three is left out. Others are those of `solve`.
+
+        Parameters
+        ----------
+        design
+            A result of `solve`, or values as a sequence or by name.
+        scatter
+            What is added to each parameter that it names, independently: a number or "2%" for
+            uniform within +-, a text such as "normal 0.02", a SciPy distribution, or
+            `{"relative": distribution}` for a share of the value.
+        max_trials
+            First make up to so many trials around the design, where they tell most.
+        """
+        from evolvent.search.reliable.checking import reliability_of
+
+        execution = Execution(on_error, workers, executor, progress)
+        return reliability_of(
+            self._archive, design, scatter, subject_to, Stop(max_trials), execution
+        )
+
     def sweep(
         self,
         *,
@@ -257,6 +309,7 @@ class BaseStudy:
         sobol: int | None = None,
         latin: int | None = None,
         table: Any = None,
+        explore: int | None = None,
         seed: int = 0,
         max_trials: int | None = None,
         max_time: float | None = None,
@@ -268,7 +321,7 @@ class BaseStudy:
         encoding: str | None = None,
         decimal: str | None = None,
     ) -> Sweep:
-        """Tries a set of points, apart from those that are paid for already. Give one of the four.
+        """Tries a set of points, apart from those that are paid for already. Give one of the five.
 
         With a noisy model, a design that is listed n times is brought to n trials.
         Other arguments are those of `solve`.
@@ -281,14 +334,50 @@ class BaseStudy:
             A count of points in a Sobol sample, or a Latin hypercube, drawn with `seed`.
         table
             A file with a column for each parameter, or designs in a shape that `add` takes.
+        explore
+            A count of new trials, made where the surrogates know least.
         sheet, encoding, decimal
             A workbook's sheet, a text's encoding and its decimal mark, if a file leaves them open.
         """
-        design = {"grid": grid, "sobol": sobol, "latin": latin, "table": table}
+        design = {"grid": grid, "sobol": sobol, "latin": latin, "table": table, "explore": explore}
         stop = Stop(max_trials, max_time=max_time)
         execution = Execution(on_error, workers, executor, progress)
         reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-        return sweep(self._archive, design, seed, reading, stop, execution)
+        return sweep_or_explore(self._archive, design, seed, reading, stop, execution)
+
+    def predict(
+        self,
+        x: Any,
+        outputs: str | Iterable[str] | None = None,
+        *,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> Prediction:
+        """What the surrogates expect at full fidelity, with its uncertainty. It makes no trial.
+
+        It warns of a design outside the region that the trials cover.
+
+        Parameters
+        ----------
+        x
+            One design or many, in a shape that `add` takes, or the file of a table.
+        outputs
+            Names or formulas. By default all outputs, derived names and the last statement's
+            formulas.
+        sheet, encoding, decimal
+            As for `add`.
+        """
+        reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+        return predict(self._archive, x, outputs, reading)
+
+    def sensitivity(self, outputs: str | Iterable[str] | None = None) -> Sensitivity:
+        """Which parameters matter for each output, over the whole box. It makes no trial.
+
+        Each parameter varies evenly, a logarithmic one on its own scale, within the constraints on
+        the parameters. `outputs` is as for `predict`.
+        """
+        return sensitivity(self._archive, outputs)
 
     def ask(
         self,
@@ -318,17 +407,19 @@ class BaseStudy:
             "reference": reference,
             "concessions": concessions,
         }
+        tolerances = None
         with self._archive.writing(brief=True):
             last = self._archive.last_request()
             if last and all(each is None for each in stated.values()):
                 stated = last["statement"]
+                tolerances = read_tolerances(self.model, **last.get("tolerances", {}))
                 method = method or from_settings(last["method"])
                 x0 = asking.last_start(self.model, last) if x0 is None else x0
             statement = read_statement(
                 self.model._vocabulary, **stated, equality_tolerance=equality_tolerance
             )
             request = Request(statement, as_method(method or "auto"), read_start(self.model, x0))
-            return asking.ask(self._archive, request, count)
+            return asking.ask(self._archive, replace(request, tolerances=tolerances), count)
 
     def tell(
         self, trial: PendingTrial | int, outputs: Any = None, *, failed: str | bool = False
@@ -395,10 +486,17 @@ class BaseStudy:
         reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
         return add_results(self._archive, read_results(self.model, x, outputs, reading))
 
-    def export(self, path: AnyPath) -> None:
-        """Writes the trials as CSV, as TSV if the name ends in .tsv, or as JSON if in .json."""
+    def export(self, path: AnyPath, *, series: str | None = None) -> None:
+        """Writes the trials as CSV, as TSV if the name ends in .tsv, or as JSON if in .json.
+
+        JSON has the curves too. For a table of them, with a row for each point, name a `series`.
+        """
         target = export_path(path, own=self.path)
-        if target.suffix.lower() == ".json":
+        if series is not None:
+            if target.suffix.lower() == ".json":
+                raise ValueError("JSON has all the series; name none, or write a .csv file")
+            save_table(target, long_table(self._archive, series))
+        elif target.suffix.lower() == ".json":
             with replacing(target) as file:
                 document.write_document(self._archive, file)
         else:

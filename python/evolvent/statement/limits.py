@@ -82,10 +82,11 @@ def read_varied_limit(text: object, values: object, vocabulary: Vocabulary) -> V
     sides = list(limit.sides())
     if len(sides) > 1 or limit.compared:
         raise ValueError(f"vary one side of a limit, as '{limit.output} <=', not {text!r}")
-    numbers = [finite("a value of the limit", each) for each in as_list(values)]
+    listed = as_list(values, MOST_VALUES + 1)  # a range or a generator may be endless
+    numbers = [finite("a value of the limit", each) for each in listed]
     if not 0 < len(numbers) <= MOST_VALUES:
         raise ValueError(
-            f"a limit takes 1 to {MOST_VALUES} values, not {len(numbers)}; "
+            f"a limit takes 1 to {MOST_VALUES} values, not {'more' if numbers else 0}; "
             "for all at once, make it a goal of pareto"
         )
     if len(set(numbers)) < len(numbers):
@@ -135,7 +136,7 @@ def parse_limits(text: object, names: Names, equality_tolerance: float) -> list[
     if plain := _on_one_output(text, vocabulary.outputs):
         return [_limit(text, *plain, equality_tolerance)]
     try:
-        relations = parse_relation(text, vocabulary.names, "output")
+        relations = parse_relation(text, vocabulary.names, "output", series=vocabulary.series)
         subjects = [vocabulary.name_of(each.expression) for each in relations]
         for subject in subjects:
             vocabulary.meaning(subject)

@@ -41,7 +41,7 @@ def measured(
     def at(field: Callable[..., Floats]) -> Floats:
         return field()[places] if len(places) != 1 else field(*places, *places + 1)
 
-    rows = at(store.outputs)
+    rows = at(statement.with_readouts(store).outputs)
     if count > len(statement.outputs):
         rows = statement.rows(at(store.x), rows)[:, :count]
     return rows, np.where(np.isfinite(rows), 0.0, np.nan)
@@ -54,7 +54,7 @@ def unassured(statement: Statement, judged_store: _core.Trials, place: int) -> l
 
 def counted_readings(model: Model, store: _core.Trials, statement: Statement) -> Mask:
     """The usable trials, and their repeats."""
-    whole = store.failed() | ~have_failed(store.outputs()[:, statement.needs])
+    whole = store.failed() | ~have_failed(statement.needed(store))
     return whole & ~store.stale() & model._space(statement.constraints).contains(store.x())
 
 

@@ -49,8 +49,8 @@ class Statement:
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        """The model's own."""
-        return self.vocabulary.outputs
+        """The columns that are measured: the model's numbers, and what it reads off the series."""
+        return self._derivation.outputs
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -99,14 +99,14 @@ class Statement:
 
     @property
     def needs(self) -> list[int]:
-        """The places of all the model's outputs that it reads."""
+        """The places of all the `outputs` that it reads. They are places in its mirror."""
         read = {name for each in self.subjects for name in self.vocabulary.meaning(each).names}
-        return [place for place, name in enumerate(self.outputs) if name in read]
+        return [place for place, name in enumerate(self._derivation.as_read) if name in read]
 
     @cached_property
     def parameter_limits(self) -> tuple[Limit, ...]:
         """Those that read no output. `vocabulary.meaning(limit.output)` gives the formula."""
-        outputs, meaning = set(self.outputs), self.vocabulary.meaning
+        outputs, meaning = set(self._derivation.as_read), self.vocabulary.meaning
         return tuple(each for each in self.limits if outputs.isdisjoint(meaning(each.output).names))
 
     def pieces(self, name: str, sign: float) -> list[tuple[int, float]]:
@@ -122,10 +122,20 @@ class Statement:
 
     def mirrored(self, store: _core.Trials) -> _core.Trials:
         """The trials with all its columns. One at which a formula is undefined has failed there."""
-        return store if self.names == self.outputs else _core.mirrored(self.core(), store)
+        plain = self.names == self.vocabulary.outputs and not self.vocabulary.series
+        return store if plain else _core.mirrored(self.core(), store)
+
+    def with_readouts(self, store: _core.Trials) -> _core.Trials:
+        """Trials whose first columns are its `outputs`. Most stores are such without a mirror."""
+        plain = self.outputs == self.vocabulary.outputs and not self.vocabulary.series
+        return store if plain else self.mirrored(store)
+
+    def needed(self, store: _core.Trials) -> Floats:
+        """For each trial, the outputs that it `needs`."""
+        return self.with_readouts(store).outputs()[:, self.needs]
 
     def rows(self, x: Floats, outputs: Floats) -> Floats:
-        """All its columns, for any rows of designs and of their outputs."""
+        """All its columns, for any rows of designs and of their `outputs`."""
         return self._derivation.rows(x, outputs)
 
     def named(self, row: Floats) -> dict[str, float]:
@@ -157,15 +167,13 @@ class Statement:
         return [limit.text for limit in self.limits if limit.slack(outputs[limit.output]) < 0]
 
     def core(self) -> _core.Statement:
-        column, derivation = self.names.index, self._derivation
+        column = self.names.index
         goals = list(zip(self.columns, self.signs, strict=True))
         kept = self.parameter_limits
         limits = (each for each in self.limits if each not in kept)
         sides = [(column(limit.output), *side) for limit in limits for side in limit.sides()]
         further = [column(self.varied.output)] if self.varied else []
-        return _core.Statement(
-            derivation.width, goals, sides, further, derivation.formulas(), derivation.splits
-        )
+        return self._derivation.core(goals, sides, further)
 
 
 def _constraint(limit: Limit, formula: Expression) -> ParameterConstraint:
@@ -230,9 +238,8 @@ def _checked_goals(goals: list[str], vocabulary: Vocabulary) -> tuple[str, ...]:
     if not goals and len(outputs) == 1:
         return outputs
     if not goals:
-        raise ValueError(
-            f"name a goal with minimize or maximize; the outputs are: {', '.join(outputs)}"
-        )
+        offered = ", ".join(vocabulary.plain_goals)
+        raise ValueError(f"name a goal with minimize or maximize; the outputs are: {offered}")
     if len(goals) > MOST_GOALS:
         raise ValueError(
             f"a statement may have {MOST_GOALS} goals, not {len(goals)}; turn some into limits"

@@ -13,9 +13,9 @@ from evolvent.decide.conversation import as_decision_maker
 from evolvent.decide.makers import DecisionMaker
 from evolvent.decide.person import Person
 from evolvent.execution.call import Execution
+from evolvent.formula.units import checked_units
 from evolvent.search.study import BaseStudy
 from evolvent.statement.statement import EQUALITY_TOLERANCE, read_statement
-from evolvent.support import checks
 from evolvent.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def choose(
     workshop = Workshop(
         study, statement, Execution(on_error, workers, executor, progress), max_trials
     )
-    units = _checked_units(units or {}, [*model._vocabulary.names, *statement.goals])
+    units = {**model.units, **checked_units(units or {}, model._vocabulary)}
     maker = as_decision_maker(utility, decision_maker)
     if draw is not None and not callable(draw):
         raise ValueError(f"draw must be a function of a design and axes, not {draw!r}")
@@ -84,12 +84,3 @@ def choose(
 
             maker = stack.enter_context(design_window(draw))
         return sit(workshop, maker, answers, units, max_rankings)
-
-
-def _checked_units(units: Mapping[str, str], names: list[str]) -> Mapping[str, str]:
-    if not (isinstance(units, Mapping) and all(isinstance(each, str) for each in units.values())):
-        raise ValueError(f"units must map names to texts, as in {{'mass': 'kg'}}, not {units!r}")
-    for name in units:
-        if name not in names:
-            raise checks.unknown("name in units", name, names)
-    return units

@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -59,7 +60,7 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def as_list(given: Any) -> list[Any]:
-    """Several things as a list, and one thing as a list of one."""
+def as_list(given: Any, most: int | None = None) -> list[Any]:
+    """Several things as a list, cut after `most`, and one thing as a list of one."""
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    return list(given) if several and getattr(given, "shape", None) != () else [given]
+    return list(islice(given, most)) if several and getattr(given, "shape", None) != () else [given]

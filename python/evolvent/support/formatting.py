@@ -9,11 +9,21 @@ WIDTH = 64
 TABLE_WIDTH = 96
 TABLE_ROWS = 12
 
+Units = Mapping[str, str] | None
+
 STALE = "It is stale: the model has changed since, and no new trial has confirmed it."
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def quantity(number: str, unit: str | None) -> str:
+    return f"{number} {unit}" if unit else number
 
 
 def letter(place: int) -> str:
@@ -39,11 +49,25 @@ def labelled_rows(rows: Mapping[str, Sequence[str]]) -> list[str]:
     ]
 
 
-def assignments(values: Mapping[str, Any], width: int = WIDTH, digits: int = 7) -> list[str]:
-    def shown(value: Any) -> str:
-        return f"{value:.{digits}g}" if isinstance(value, float) else repr(value)
+def assignments(
+    values: Mapping[str, Any], width: int = WIDTH, digits: int = 7, units: Units = None
+) -> list[str]:
+    def shown(name: str, value: Any) -> str:
+        number = f"{value:.{digits}g}" if isinstance(value, float) else repr(value)
+        return f"{name} = {quantity(number, (units or {}).get(name))}"
 
-    return wrapped((f"{name} = {shown(value)}" for name, value in values.items()), width)
+    return wrapped((shown(*each) for each in values.items()), width)
+
+
+def down_to_error(value: float, error: float, least: int = 7) -> str:
+    """With `least` digits, or as many as reach the second digit of its standard error."""
+    if not (0 < error < math.inf and math.isfinite(value) and value):
+        return f"{value:.{least}g}"
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+    if digits <= least:
+        return f"{value:.{least}g}"
+    # An exact fit has an error near rounding, and its zeros would tell nothing.
+    return f"{value:.15g}" if digits > 15 else f"{value:#.{digits}g}".removesuffix(".")
 
 
 def with_error(mean: float, error: float) -> str:
@@ -54,15 +78,44 @@ def with_error(mean: float, error: float) -> str:
     if last >= -6 and max(abs(mean), error) < 1e7:
         return f"{mean:.{max(-last, 0)}f} +/- {error:.{max(-last, 0)}f}"
     decimals = math.floor(math.log10(abs(mean) or error)) - last
-    return f"{mean:.{min(max(decimals, 0), 6)}e} +/- {error:.1e}"
+    return f"{mean:.{min(max(decimals, 0), 15)}e} +/- {error:.1e}"
 
 
-def measured_outputs(means: Mapping[str, float], errors: Mapping[str, float]) -> list[str]:
-    return wrapped(f"{name} = {with_error(mean, errors[name])}" for name, mean in means.items())
+def measured_outputs(
+    means: Mapping[str, float], errors: Mapping[str, float], units: Units = None
+) -> list[str]:
+    return wrapped(
+        f"{name} = {quantity(with_error(mean, errors[name]), (units or {}).get(name))}"
+        for name, mean in means.items()
+    )
 
 
 def broken_in_words(limits: Iterable[str], *, noisy: bool) -> list[str]:
     return headed("not assured: " if noisy else "broken: ", limits)
+
+
+def probability(value: float) -> str:
+    """To the third digit of what it lacks from 1."""
+    if not value < 1 - 1e-11:
+        return "1" if value <= 1 else "unknown"
+    return f"{value:.{2 - math.floor(math.log10(1 - value + 1e-15))}f}".rstrip("0").rstrip(".")
+
+
+def reliability_in_words(facts: Mapping[str, Any] | None) -> dict[str, list[str]]:
+    """Labelled rows, for the fields of a `Reliability`."""
+    if not facts:
+        return {}
+    estimate, low, high = (probability(facts[key]) for key in ("probability", "low", "high"))
+    shares = sorted(facts["shares"].items(), key=lambda each: -each[1])
+    outside = f"{facts['outside']:.0%} lie outside the bounds, where no trial can check them"
+    return {
+        "scatter": wrapped(f"{name}: {words}" for name, words in facts["scatter"].items()),
+        "reliability": [f"{estimate} predicted, not measured; 95% interval {low} to {high}"],
+        "failures": [
+            *(f"{share:.0%} break {limit}" for limit, share in shares if share >= 0.005),
+            *[outside] * (facts["outside"] >= 0.05),
+        ],
+    }
 
 
 def headed(head: str, items: Iterable[str]) -> list[str]:
@@ -80,10 +133,10 @@ def wrapped(items: Iterable[str], width: int = WIDTH) -> list[str]:
     return lines
 
 
-def aligned(columns: Mapping[str, Any]) -> list[str]:
+def aligned(columns: Mapping[str, Any], most_rows: int = TABLE_ROWS) -> list[str]:
     """A table of the columns that fit. Of many rows, it shows some at even steps."""
     count = min(map(len, columns.values()))
-    shown = min(count, TABLE_ROWS)
+    shown = min(count, most_rows)
     rows = [round(i * (count - 1) / max(shown - 1, 1)) for i in range(shown)]
     lines = [""] * (shown + 1)
     for name, column in columns.items():

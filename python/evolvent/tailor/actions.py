@@ -12,9 +12,13 @@ from evolvent.fitting.problem import CurveProblem
 from evolvent.fitting.solving import Solution, search, solve
 from evolvent.ranking.order import RankedList
 from evolvent.support import checks
+from evolvent.support.arrays import Floats
 from evolvent.support.formatting import letter
 from evolvent.tailor import conflicts
 from evolvent.tailor.records import Curve
+from evolvent.tailor.simulation import candidates, opening
+from evolvent.tailor.simulation.problem import StudyProblem
+from evolvent.tailor.simulation.pursuit import Pursuit
 from evolvent.tailor.state import State, list_length, read_strategy, terms_of
 from evolvent.tailor.strategies import simplex, teaching
 
@@ -38,28 +42,56 @@ def opened(problem: CurveProblem, starts: list[Any], distance: str, strategy: st
         raise ValueError("the bounds fix every parameter; leave at least one free")
     criterion = Criterion("l2")
     order = RankedList.empty(len(problem.y), distance, problem.weights)
+    if isinstance(problem, StudyProblem):
+        curves = _first_runs(problem, starts, criterion, order.weights)
+    else:
+        curves = _first_curves(problem, starts, criterion, order.weights)
+    order = order.insert(0, terms_of(problem, criterion, curves[0]), 0)
+    waiting = tuple(range(1, len(curves)))
+    return State(tuple(curves), order, criterion, strategy, order.weights, waiting)
+
+
+def _first_curves(
+    problem: CurveProblem, starts: list[Any], criterion: Criterion, weights: Floats
+) -> list[Curve]:
     curves = [
         Curve(letter(key), problem.vector(start, f"start {key + 1}"), "start")
         for key, start in enumerate(starts)
     ]
     for number, curve in enumerate(curves, 1):
-        if not np.isfinite(terms_of(problem, criterion, curve.params)).all():
+        if not np.isfinite(terms_of(problem, criterion, curve)).all():
             raise ValueError(f"the model is not finite at start {number}; give another start")
-    if not curves:
-        found = search(problem, criterion, order.weights)
-        if found.by_keyboard:
-            raise KeyboardInterrupt
-        curves = [Curve(letter(0), found.params, "best fit within the bounds")]
-    order = order.insert(0, terms_of(problem, criterion, curves[0].params), 0)
-    waiting = tuple(range(1, len(curves)))
-    return State(tuple(curves), order, criterion, strategy, order.weights, waiting)
+    if curves:
+        return curves
+    found = search(problem, criterion, weights)
+    if found.by_keyboard:
+        raise KeyboardInterrupt
+    return [Curve(letter(0), found.params, "best fit within the bounds")]
+
+
+def _first_runs(
+    problem: StudyProblem, starts: list[Any], criterion: Criterion, weights: Floats
+) -> list[Curve]:
+    designs = [problem.design(start, f"start {key + 1}") for key, start in enumerate(starts)]
+    if designs:
+        opening.run_starts(problem, np.array(designs))
+    else:
+        designs = [opening.best_fit(problem, criterion, weights)]
+    origin = "start" if starts else "best fit of the runs"
+    return [
+        Curve(letter(key), design, origin, problem.simulated(design))
+        for key, design in enumerate(designs)
+    ]
 
 
 def with_candidate(problem: CurveProblem, state: State) -> State:
-    if state.proposal or state.waiting:
-        return state
-    strategy = teaching if state.strategy == "auto" else simplex
-    return state.offering(strategy.propose(problem, state))
+    """It starts no simulator, so a study's candidate may be a prediction."""
+    if isinstance(problem, StudyProblem):
+        problem.runs.catch_up()
+    if not (state.proposal or state.waiting):
+        strategy = teaching if state.strategy == "auto" else simplex
+        state = state.offering(strategy.propose(problem, state))
+    return candidates.foreseen(problem, state) if isinstance(problem, StudyProblem) else state
 
 
 def ranked(problem: CurveProblem, state: State, position: int, *, tied: bool = False) -> State:
@@ -72,7 +104,7 @@ def ranked(problem: CurveProblem, state: State, position: int, *, tied: bool = F
         after = replace(state, curves=(*state.curves, curve), restated=False)
     else:
         key, after = state.waiting[0], replace(state, waiting=state.waiting[1:])
-    order, terms = state.order, terms_of(problem, state.criterion, curve.params)
+    order, terms = state.order, terms_of(problem, state.criterion, curve)
     if tied and not order.value(terms) < order.value(order.terms[order.keys[position]]):
         position += 1
     order = order.insert(key, terms, position, informative=not tied)
@@ -168,6 +200,8 @@ def huber_threshold(problem: CurveProblem, state: State) -> float:
 def optimum(problem: CurveProblem, state: State, stop: Callable[[], bool] | None) -> Solution:
     """Descends from the best curve, and from the one that today's criterion likes best."""
     weights = state.order.weights
+    if isinstance(problem, StudyProblem):
+        return Pursuit(problem, state.criterion, weights, stop).solution()
     starts = state.params_of(state.footholds())
     lowest = np.argmin(problem.values(starts, state.criterion, weights))
     first = solve(problem, state.criterion, weights, starts[0], stop=stop)

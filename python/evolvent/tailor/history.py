@@ -16,6 +16,10 @@ class History:
         self.states[self.now + 1 :] = [state]
         self.move(+1)
 
+    def amend(self, state: State) -> None:
+        """In place of the present one, which is no step."""
+        self.states[self.now] = state
+
     def can_move(self, steps: int) -> bool:
         return 0 <= self.now + steps < len(self.states)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,21 +11,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evolvent.execution.call import Execution
 from evolvent.fitting.criteria import Criterion
 from evolvent.fitting.problem import CurveProblem
 from evolvent.formats.export import replacing
 from evolvent.formats.nested import NotJson, parse_json
 from evolvent.formats.text import read_text
 from evolvent.ranking.order import RankedList
+from evolvent.search.study import BaseStudy
 from evolvent.support.arrays import Floats
-from evolvent.support.formatting import letter
+from evolvent.support.formatting import counted, letter
 from evolvent.tailor.history import History
-from evolvent.tailor.records import Curve
+from evolvent.tailor.records import Curve, SimulatedCurve
+from evolvent.tailor.simulation import opening
+from evolvent.tailor.simulation.problem import StudyProblem
 from evolvent.tailor.state import Proposal, SimplexState, State, read_strategy, terms_of
 from evolvent.tailor.strategies import simplex
 
 FORMAT = "evolvent tailoring session"
-VERSION = 1
+VERSION = 2
+_OF_A_FUNCTION = 1  # only a study's session needs more, so any release reads the others
 _FOREIGN = "is not a saved tailoring session"
 
 # Each step of undo or redo holds its own weights, so large data keep fewer steps.
@@ -48,7 +54,7 @@ def write(
     numbers = {curve: number for number, curve in enumerate(curves)}
     data = {
         "format": FORMAT,
-        "version": VERSION,
+        **_model_data(problem, states[0].curves[0]),
         "notes": dict(notes),
         "names": problem.names,
         "bounds": [
@@ -58,8 +64,10 @@ def write(
         "t": problem.t,
         "y": problem.y,
         "missing": np.flatnonzero(~kept),
-        "first_curve": problem.predict(states[0].curves[0].params),
-        "curves": [{"params": curve.params, "origin": curve.origin} for curve in curves],
+        "curves": [
+            {"params": curve.params, "origin": curve.origin, **_simulated_data(curve._simulated)}
+            for curve in curves
+        ],
         "states": [_state_data(state, numbers) for state in states],
         "now": history.now - first,
     }
@@ -68,27 +76,58 @@ def write(
         file.write(text + "\n")
 
 
-def read(path: Path, model: Any) -> tuple[CurveProblem, History, NDArray[np.bool_]]:
+def read(
+    path: Path, model: Any, execution: Execution, max_trials: int | None
+) -> tuple[CurveProblem, History, NDArray[np.bool_]]:
     data = _document(path)
+    if ("series" in data) != isinstance(model, BaseStudy):
+        kind = "a study" if "series" in data else "a function or a formula"
+        raise ValueError(f"{path} is the session of {kind}; give that one")
     with _undamaged(path):
         names = [str(name) for name in data["names"]]
         start = _numbers(data["curves"][0]["params"], len(names))
         t, y, bounds = np.array(data["t"], dtype=float), _numbers(data["y"]), list(data["bounds"])
         _require(np.isfinite(t).all(), "a value of t is not finite")
-        expected = _numbers(data["first_curve"], len(y))
+        series = str(data["series"]) if "series" in data else None
+        expected = y if series is not None else _numbers(data["first_curve"], len(y))
         kept = np.ones(len(y) + len(data["missing"]), dtype=bool)
         kept[data["missing"]] = False
         _require(kept.sum() == len(y), "a missing row is named twice")
+    problem: CurveProblem
     try:
-        problem = CurveProblem(model, t, y, dict(zip(names, start, strict=True)), bounds=bounds)
+        if series is None:
+            problem = CurveProblem(model, t, y, dict(zip(names, start, strict=True)), bounds=bounds)
+        else:
+            problem = StudyProblem(model, {series: (t, y)}, None, execution, max_trials)
+            _require(list(problem.names) == names, f"this one has {', '.join(problem.names)}")
     except ValueError as error:
         raise ValueError(f"{path} is for a model of {', '.join(names)}: {error}") from None
-    if not (np.abs(problem.predict(start) - expected) <= 1e-6 * np.abs(expected).max()).all():
+    if (
+        series is None
+        and not (np.abs(problem.predict(start) - expected) <= 1e-6 * np.abs(expected).max()).all()
+    ):
         raise ValueError(f"{path} was saved with a model that gives other values; give that one")
     with _undamaged(path):
         reader = _StateReader(problem, data["curves"])
         states = [reader.state(each) for each in data["states"]]
-        return problem, History(states, _index(data["now"], len(states))), kept
+        history = History(states, _index(data["now"], len(states)))
+    if isinstance(problem, StudyProblem):
+        _take_up(path, problem, states[history.now], reader.disowned)
+    return problem, history, kept
+
+
+def _take_up(path: Path, problem: StudyProblem, state: State, disowned: set[int]) -> None:
+    """The study may have changed since, or be a new one."""
+    designs = state.params_of(range(len(state.curves)))
+    if not problem.runs.space.contains(designs).all():
+        raise ValueError(f"{path} has curves outside the model's bounds; put those back")
+    if disowned:
+        warnings.warn(
+            f"the study's present model has not made {counted(len(disowned), 'run')} in {path}. "
+            "The rankings still count, and those curves are marked as predicted",
+            stacklevel=4,
+        )
+    opening.resume(problem, designs[state.footholds()[0]])
 
 
 def saved_notes(path: str | os.PathLike[str]) -> dict[str, str]:
@@ -118,13 +157,33 @@ def _document(path: Path) -> dict[str, Any]:
     return data
 
 
+def _model_data(problem: CurveProblem, first: Curve) -> dict[str, Any]:
+    """By which it is known again."""
+    if isinstance(problem, StudyProblem):
+        return {"version": VERSION, "series": problem.runs.output}
+    return {"version": _OF_A_FUNCTION, "first_curve": problem.predict(first.params)}
+
+
+def _simulated_data(curve: SimulatedCurve | None) -> dict[str, Any]:
+    if curve is None:
+        return {}
+    values = [value if np.isfinite(value) else None for value in curve.values.tolist()]
+    return {"trial": curve.trial, "values": values}
+
+
+def _proposal_data(proposal: Proposal) -> dict[str, Any]:
+    fields = dict(vars(proposal))
+    simulated = _simulated_data(fields.pop("simulated"))
+    return fields | simulated
+
+
 def _state_data(state: State, numbers: dict[Curve, int]) -> dict[str, Any]:
     return {
         **vars(state),
         "curves": [numbers[curve] for curve in state.curves],
         "order": state.order.to_data(),
         "criterion": {"name": state.criterion.name, "threshold": state.criterion.threshold},
-        "proposal": state.proposal and vars(state.proposal),
+        "proposal": state.proposal and _proposal_data(state.proposal),
         "walk": state.walk and vars(state.walk),
     }
 
@@ -134,7 +193,10 @@ class _StateReader:
 
     def __init__(self, problem: CurveProblem, curves: list[Any]) -> None:
         self._problem = problem
-        self._saved = [(problem.vector(each["params"]), str(each["origin"])) for each in curves]
+        self.disowned: set[int] = set()  # the numbers of trials that the study does not have
+        self._saved = [
+            (self._params(each), str(each["origin"]), self._simulated(each)) for each in curves
+        ]
         self._curves: dict[tuple[int, int], Curve] = {}
         self._terms: dict[tuple[Curve, Criterion], Floats] = {}
 
@@ -168,21 +230,40 @@ class _StateReader:
         return state
 
     def _curve(self, key: int, number: int) -> Curve:
-        params, origin = self._saved[_index(number, len(self._saved))]
-        return self._curves.setdefault((key, number), Curve(letter(key), params, origin))
+        fields = self._saved[_index(number, len(self._saved))]
+        return self._curves.setdefault((key, number), Curve(letter(key), *fields))
+
+    def _params(self, data: dict[str, Any]) -> Floats:
+        if isinstance(self._problem, StudyProblem):  # whose bounds may have been narrowed
+            return _numbers(data["params"], len(self._problem.names))
+        return self._problem.vector(data["params"])
+
+    def _simulated(self, data: dict[str, Any]) -> SimulatedCurve | None:
+        """A run stays one only if the study has the same curve for its design."""
+        if not isinstance(problem := self._problem, StudyProblem):
+            return None
+        values = np.array(data["values"], dtype=float)
+        _require(values.shape == problem.y.shape, "a curve has the wrong length")
+        if data["trial"] is not None:
+            row = problem.runs.row_of(self._params(data))
+            if row is not None and np.array_equal(problem.runs.curves[row], values, equal_nan=True):
+                return SimulatedCurve(values, int(problem.runs.numbers[row]))
+            self.disowned.add(int(data["trial"]))
+        return SimulatedCurve(values, None)
 
     def _terms_of(self, curve: Curve, criterion: Criterion) -> Floats:
         if (curve, criterion) not in self._terms:
-            self._terms[curve, criterion] = terms_of(self._problem, criterion, curve.params)
+            self._terms[curve, criterion] = terms_of(self._problem, criterion, curve)
         return self._terms[curve, criterion]
 
     def _proposal(self, data: dict[str, Any]) -> Proposal:
         weights, hint = data["weights"], data["hint"]
         return Proposal(
-            self._problem.vector(data["params"]),
+            self._params(data),
             str(data["origin"]),
             None if weights is None else self._weights(weights),
             None if hint is None else str(hint),
+            self._simulated(data) if "values" in data else None,
         )
 
     def _weights(self, values: Any) -> Floats:

@@ -2,17 +2,23 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evolvent.execution.call import Execution
+from evolvent.fitting.criteria import Criterion
 from evolvent.fitting.problem import CurveProblem
+from evolvent.model.model import Model
+from evolvent.search.study import BaseStudy
 from evolvent.tailor import actions, conflicts, saved
 from evolvent.tailor.history import History
 from evolvent.tailor.sight import Sight
+from evolvent.tailor.simulation.problem import StudyProblem
 from evolvent.tailor.state import OPTIMUM, Proposal, State
 
 
@@ -21,10 +27,13 @@ class Tailor(Sight):
 
     Each action is one step of `undo`. One that raises an error has changed nothing.
 
+    A simulator is tailored by `Tailor(study, {"response": (t, measured)})`. Candidates are sought
+    on a surrogate of the study's curves, and then run as its trials.
+
     Parameters
     ----------
     model, t, y
-        As for `fit`.
+        As for `fit`. Or a `Study`, and the measurement of one series as for `Study.calibrate`.
     starts
         One parameter vector or mapping, or a list of them. The first is ranked from the outset, and
         the others are the first candidates. With finite `bounds` none is needed: a global search
@@ -40,14 +49,18 @@ class Tailor(Sight):
         The first weights, by default all equal. A weight of 0 may rise again, so to leave a point
         out for good make its `y` NaN.
     bounds
-        As for `fit`. Every candidate keeps them.
+        As for `fit`. Every candidate keeps them. A study has those of its model.
+    max_trials
+        For a study: the most new trials. After those, candidates are marked as `predicted`.
+    on_error, progress, workers, executor
+        For a study, as in `Study.solve`.
     """
 
     def __init__(
         self,
         model: Any,
-        t: ArrayLike,
-        y: ArrayLike,
+        t: Any,
+        y: Any = None,
         starts: Any = None,
         criterion: str = "l2",
         distance: str = "l1",
@@ -56,9 +69,27 @@ class Tailor(Sight):
         weights: ArrayLike | None = None,
         bounds: Any = None,
         threshold: float | None = None,
+        max_trials: int | None = None,
+        on_error: Literal["raise", "skip"] = "raise",
+        progress: bool = True,
+        workers: int | None = None,
+        executor: Executor | None = None,
     ) -> None:
-        starts = actions.listed_starts(starts)
-        problem = CurveProblem(model, t, y, starts[0] if starts else None, weights, bounds)
+        execution = _execution(model, max_trials, on_error, workers, executor, progress)
+        problem: CurveProblem
+        if isinstance(model, BaseStudy):
+            if bounds is not None or not (y is None or starts is None):
+                raise ValueError(
+                    "a study has its own bounds, and takes its measurement by name: "
+                    "Tailor(study, {'response': (t, measured)}, starts)"
+                )
+            # A wrong criterion is refused before any run is paid for.
+            Criterion(criterion, 1.0 if threshold is None else threshold)
+            starts = actions.listed_starts(starts if y is None else y)
+            problem = StudyProblem(model, t, weights, execution, max_trials)
+        else:
+            starts = actions.listed_starts(starts)
+            problem = CurveProblem(model, t, y, starts[0] if starts else None, weights, bounds)
         state = actions.opened(problem, starts, distance, strategy)
         state = actions.changed(problem, state, criterion, None, threshold, None)
         super().__init__(problem, History([state]), problem.kept)
@@ -110,6 +141,17 @@ class Tailor(Sight):
         if found.by_keyboard:
             raise KeyboardInterrupt
         return not found.interrupted
+
+    def simulate(self, *, stop: Callable[[], bool] | None = None) -> bool:
+        """Has a study's run take the place of a predicted candidate. False if it is still one.
+
+        A look at the candidate does this unasked, once. Here `stop` is called about every 50 ms
+        while the simulator runs, and ends the run by returning True.
+        """
+        self._owes_a_run()
+        if self._state.candidate().predicted:
+            self._simulate(stop)
+        return not self._state.candidate().predicted
 
     def reweigh(self, points: ArrayLike, factor: float) -> None:
         """Multiplies the weights of these points (indices or a mask), as far as rankings allow."""
@@ -177,10 +219,24 @@ class Tailor(Sight):
         self._history.unsaved = False
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], model: Any) -> Self:
-        """The session that was saved. It goes on as it would have, given the same model."""
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        model: Any,
+        *,
+        max_trials: int | None = None,
+        on_error: Literal["raise", "skip"] = "raise",
+        progress: bool = True,
+        workers: int | None = None,
+        executor: Executor | None = None,
+    ) -> Self:
+        """The session that was saved. It goes on as it would have, given the same model or study.
+
+        If a study's model has changed since, the curves of the old one count as predicted.
+        """
+        execution = _execution(model, max_trials, on_error, workers, executor, progress)
         session = cls.__new__(cls)
-        Sight.__init__(session, *saved.read(Path(path), model))
+        Sight.__init__(session, *saved.read(Path(path), model, execution, max_trials))
         return session
 
     @property
@@ -191,6 +247,22 @@ class Tailor(Sight):
 
     def _settle(self, state: State) -> None:
         self._history.add(state.offering(None))
+
+
+def _execution(
+    model: Any,
+    max_trials: int | None,
+    on_error: str,
+    workers: int | None,
+    executor: Executor | None,
+    progress: bool,
+) -> Execution:
+    if isinstance(model, Model):
+        raise ValueError("a Model is tailored through its study: Tailor(Study(model), measurement)")
+    unused = (max_trials, on_error, workers, executor) == (None, "raise", None, None)
+    if not (unused or isinstance(model, BaseStudy)):
+        raise ValueError("max_trials, on_error, workers and executor are for a Study only")
+    return Execution(on_error, workers, executor, progress)
 
 
 def _position(position: Any, count: int) -> int:

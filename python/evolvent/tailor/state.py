@@ -13,7 +13,7 @@ from evolvent.ranking.order import RankedList
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
 from evolvent.support.formatting import letter
-from evolvent.tailor.records import Curve
+from evolvent.tailor.records import Curve, SimulatedCurve
 
 STRATEGIES = ("auto", "nelder-mead")
 OPTIMUM = "best fit under the weights"
@@ -35,6 +35,7 @@ class Proposal:
     origin: str
     weights: Floats | None = None  # under which it is the best fit, if they are not today's
     hint: str | None = None
+    simulated: SimulatedCurve | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class State:
     def judged_by(self, problem: CurveProblem, criterion: Criterion) -> Self:
         """Learns again from the stated weights: those of one criterion mean little in another."""
         order = self.order.with_terms(
-            lambda key: terms_of(problem, criterion, self.curves[key].params), combining(criterion)
+            lambda key: terms_of(problem, criterion, self.curves[key]), combining(criterion)
         )
         return replace(self, criterion=criterion, restated=True).learned(
             order.with_weights(self.stated)
@@ -76,9 +77,9 @@ class State:
         return replace(self, proposal=proposal, between=None)
 
     def candidate(self) -> Curve:
-        if self.proposal is None:
+        if (proposal := self.proposal) is None:
             return self.curves[self.waiting[0]]
-        return Curve(letter(len(self.curves)), self.proposal.params, self.proposal.origin)
+        return Curve(letter(len(self.curves)), proposal.params, proposal.origin, proposal.simulated)
 
     def params_of(self, keys: Iterable[int]) -> Floats:
         return np.array([self.curves[key].params for key in keys])
@@ -97,9 +98,16 @@ def read_strategy(strategy: str) -> str:
     return strategy
 
 
-def terms_of(problem: CurveProblem, criterion: Criterion, params: Floats) -> Floats:
+def residuals_of(problem: CurveProblem, curve: Curve) -> Floats:
+    """Of the curve as it was shown, whatever a surrogate has learned since."""
+    if curve._simulated is None:
+        return problem.residuals(curve.params)
+    return problem.y - curve._simulated.values
+
+
+def terms_of(problem: CurveProblem, criterion: Criterion, curve: Curve) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
-        return criterion.terms(problem.residuals(params))
+        return criterion.terms(residuals_of(problem, curve))
 
 
 def combining(criterion: Criterion) -> str:

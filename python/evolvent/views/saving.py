@@ -17,7 +17,21 @@ from evolvent.views.plots.scene import seeks_front
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("progress", "front", "trials", "levels", "segment")
+# Each with the module of its function.
+KINDS = {
+    "progress": "progress",
+    "front": "front",
+    "trials": "trials",
+    "levels": "levels",
+    "sections": "levels",
+    "sensitivity": "sensitivity",
+    "effects": "sensitivity",
+    "predictions": "predictions",
+    "series": "series",
+    "segment": "segment",
+}
+# These call the model, if it is at hand and cheap.
+SURVEYED = ("levels", "sections")
 SUFFIXES = (".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 DPI = 130
 
@@ -42,11 +56,16 @@ def check_picture_path(path: AnyPath) -> Path:
 
 
 def default_kind(study: BaseStudy, options: Mapping[str, Any]) -> str:
-    """The trials if parameters are named, else the front if that is sought, else progress."""
+    """Curves or trials if the options name such, else the front if that is sought, else progress.
+
+    A model that has nothing but series shows those.
+    """
     axes = {options.get("x"), options.get("y")} - {None}
+    if options.get("measurement") is not None or options.get("output") in study.model.series:
+        return "series"
     if seeks_front(study, options.get("minimize"), options.get("maximize")):
         return "trials" if axes & set(study.model.parameters) else "front"
-    return "trials" if axes else "progress"
+    return "trials" if axes else "progress" if study.model.outputs else "series"
 
 
 def save_picture(study: BaseStudy, path: AnyPath, kind: str | None = None, **options: Any) -> Path:
@@ -55,7 +74,7 @@ def save_picture(study: BaseStudy, path: AnyPath, kind: str | None = None, **opt
     kind = default_kind(study, options) if kind is None else kind
     if kind not in KINDS:
         raise checks.unknown("kind of picture", kind, KINDS)
-    plot = getattr(import_module(f"evolvent.views.plots.{kind}"), f"plot_{kind}")
+    plot = getattr(import_module(f"evolvent.views.plots.{KINDS[kind]}"), f"plot_{kind}")
     for name in options.keys() - inspect.signature(plot).parameters:
         raise ValueError(f"a picture of {kind} takes no {name}; leave it out, or draw another kind")
     return write_picture(target, lambda ax: plot(study, ax=ax, **options))

@@ -14,7 +14,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap, Normalize
 
 # From Okabe and Ito's palette, whose colours stay apart in all common kinds of colour blindness.
-BLUE, ORANGE, VERMILION = "#0072b2", "#e69f00", "#d55e00"
+BLUE, SKY, ORANGE, VERMILION = "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
 INK, GREY, SILVER, PALE = "#1a1a1a", "#808080", "#c4c4c4", "#ebebeb"
 
 FIGURE: dict[str, Any] = {"figsize": (8.0, 4.4), "layout": "constrained"}
@@ -61,13 +61,13 @@ def add_colour_bar(ax: Axes, scale: ScalarMappable, name: str) -> Colorbar:
 
 def add_note(ax: Axes, note: str) -> None:
     """At the left, so that the title proper stays free for the caller."""
-    ax.set_title(_folded(note, TITLE_WIDTH, 2), loc="left", fontsize="small", **PLAIN)
+    ax.set_title(folded(note, TITLE_WIDTH, 2), loc="left", fontsize="small", **PLAIN)
 
 
 def add_legend(ax: Axes, *others: Artist) -> None:
     """Of all that has a label. It stands beside the axes if it can, where it covers no data."""
     handles = [*ax.get_legend_handles_labels()[0], *others]
-    labels = [_folded(str(each.get_label()), LEGEND_WIDTH) for each in handles]
+    labels = [folded(str(each.get_label()), LEGEND_WIDTH) for each in handles]
     beside = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
     where: dict[str, Any] = beside if _makes_room(ax) else {"loc": "best"}
     legend = ax.legend(handles, labels, fontsize="small", **where)
@@ -78,7 +78,7 @@ def add_legend(ax: Axes, *others: Artist) -> None:
             key.set_sizes(key.get_sizes().clip(MARK_SIZE, None))
 
 
-def _folded(text: str, width: int, most_lines: int | None = None) -> str:
+def folded(text: str, width: int, most_lines: int | None = None) -> str:
     return "\n".join(textwrap.fill(line, width, max_lines=most_lines) for line in text.splitlines())
 
 

@@ -44,7 +44,8 @@ def test_a_newcomer_gets_from_a_model_to_an_answer_and_a_problem_file(command):
             ("did you mean 'usage'", "usage <= 1"),
             ("Limit [done]: ", ""),
             ("several workers? (yes/no) [no]: ", ""),
-            ("How many new trials [600]: ", "120"),
+            ("or a count of trials [unknown]:", "3 s"),
+            ("How many new trials [200]: ", "120"),
         )
         lightest = float(person.sees(r"Lowest mass found: ([\d.]+), within all limits")[1])
         assert lightest == pytest.approx(40.7, rel=0.05)

@@ -14,7 +14,7 @@ MANUAL = ROOT / "docs" / "dialogue.md"
 
 
 def test_the_manual_and_the_help_list_every_command(dialogue):
-    listed = re.findall(r"^\| `([\w-]+)", MANUAL.read_text().partition("## Commands")[2], re.M)
+    listed = re.findall(r"`([\w-]+)`(?=,| \|)", MANUAL.read_text().partition("## Commands")[2])
     helped = re.findall(r"^  ([\w-]+)", dialogue("help", "--commands").out, re.M)
     assert set(listed) >= set(helped) == set(VERBS)
 

@@ -21,6 +21,6 @@ def test_a_person_gets_near_their_best_in_a_median_of_twelve_rankings(name):
 
 def test_a_person_who_errs_ends_within_their_error():
     beam = choosing.PROBLEMS["welded beam"]
-    outcomes = [choosing.outcome(beam, "product", seed, choosing.ERROR) for seed in range(3)]
+    outcomes = [choosing.outcome(beam, "product", seed, choosing.ERROR) for seed in range(5)]
     assert np.median([each.gap for each in outcomes]) < choosing.ERROR
-    assert max(each.rankings for each in outcomes) <= 12
+    assert np.mean([each.rankings for each in outcomes]) <= 8

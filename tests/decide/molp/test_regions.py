@@ -102,6 +102,25 @@ def test_wide_bounds_that_mean_none_change_nothing(wide):
         assert balance(result.values) == pytest.approx(balance(plain), abs=1e-4)
 
 
+@pytest.mark.parametrize(("big", "fee"), [(1e13, 0), (1e15, 0.1), (1e19, 0.1)])
+def test_a_big_m_is_no_ray(big, fee):
+    A, b = np.array([[1, 1, 0], [1, 0, -big], [0, 1, 1]]), np.array([1, 0, 2])
+    result = ev.asimolp([[1, 0, -fee], [0, 1, 0]], A, b, utility=np.prod)
+    assert result.values == pytest.approx([0.5, 0.5], abs=0.02)
+    assert (A @ result.x - b).max() < 1e-7
+
+
+@pytest.mark.parametrize("far", [1e13, 1e19, 1e30])
+def test_a_side_that_means_no_limit_changes_nothing(far):
+    result = ev.asimolp(np.eye(2), [[1, 1], [1, 2]], [1, far], utility=np.prod)
+    assert result.values == pytest.approx([0.5, 0.5], abs=0.02)
+
+
+def test_a_ray_beside_a_big_m_is_still_found():
+    with pytest.raises(ValueError, match="unbounded: f1 can rise"):
+        ev.asimolp(np.eye(2, 3), [[1, 0, -1e13], [0, 1, 0]], [0, 1], utility=sum)
+
+
 def test_a_wide_bound_still_holds():
     result = ev.asimolp([-1, 1], [[1, 1]], [1], bounds=[(-1e9, 1e9), (0, None)])
     assert result.x == pytest.approx([-1e9, 1e9 + 1], rel=1e-12)

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 import evolvent as ev
+from curves import assert_holds_its_curves, study_of
 from support import EXAMPLES, box, logging_model, run_python, starts
 
 dask = pytest.importorskip("dask")
@@ -49,6 +50,11 @@ def test_a_search_and_a_sweep_use_every_worker(client):
     assert study.solve("f", max_trials=20, executor=client).nfev == 20
     assert study.sweep(sobol=16, executor=client).nfev == 16
     assert set(study.trials.outputs[:, 1]) == {0, 1}
+
+
+def test_curves_come_back_from_the_workers(client, tmp_path):
+    study_of(path=tmp_path / "a.study").solve("max(s)", max_trials=6, executor=client)
+    assert_holds_its_curves(ev.Study(path=tmp_path / "a.study"), 6)
 
 
 @pytest.mark.parametrize(("deaths", "failed"), [(1, 0), (9, 1)])

@@ -52,7 +52,7 @@ def test_the_recipe_grows_and_replaces_its_jobs(tmp_path):
             time.sleep(0.02)
         return x[0], int(os.environ["SLURM_JOB_ID"])
 
-    page = blocks((ROOT / "docs" / "dask.md").read_text(encoding="utf-8"))
+    page = blocks((ROOT / "docs" / "cluster.md").read_text(encoding="utf-8"))
     (recipe,) = (each.text for each in page if "SLURMCluster" in each.text)
     for large, small in {"maximum_jobs=32": "maximum_jobs=2", "=2000": "=3"}.items():
         assert large in recipe

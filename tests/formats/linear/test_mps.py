@@ -108,6 +108,37 @@ def test_fixed_columns_allow_spaces_in_names_and_sets_with_no_name():
     assert numbers(problem) == [[[1.5, 0]], [[2, 3]], [-INF], [6], [0, 0], [INF, 1]]
 
 
+@pytest.mark.parametrize("name", ["chairs", "a desk"])
+def test_a_blank_name_repeats_the_last_and_a_dollar_begins_a_comment(name):
+    text = f"""\
+NAME          PLAN
+ROWS
+ N  cost      $to be kept low
+ L  hours
+ L  wood
+COLUMNS       $ a column for each product
+    {name}    cost              -3.0   $hours             9.0
+              hours              2.0   wood               1.0
+              $nothing more
+    tables    cost              -5.0
+              hours              4.0   $ wood is bought in
+RHS
+    now       hours             40.0
+    later     hours             50.0
+              wood               9.0
+BOUNDS
+ UP now       {name}             7.0
+ LO           {name}             1.0
+ UP later     {name}             8.0
+ UP           tables             2.0
+ENDATA
+"""
+    with pytest.warns(UserWarning, match="several sets; only 'now'"):
+        problem = parse_mps(text.split("\n"))
+    assert problem.variables == (name, "tables")
+    assert numbers(problem) == [[[-3, -5]], [[2, 4], [1, 0]], [-INF] * 2, [40, 0], [1, 0], [7, INF]]
+
+
 def test_highs_reads_the_same(tmp_path):
     # HiGHS does not lift the lower bound for a negative upper one.
     (tmp_path / "free.mps").write_text(FREE.replace("e -2", "e 2").replace("1D1", "10"))

@@ -103,7 +103,7 @@ def timed(model, seconds):
 def test_a_model_known_to_be_slow_is_refused_without_a_call():
     model = Recorder(np.sum)
     with pytest.raises(ValueError, match=r"about 20.8 min, for 625 calls .* 2 s each.*max_time"):
-        ev.plot_levels(timed(model, 2.0))
+        ev.plot_levels(timed(model, 2.0), predict=False)
     assert len(model) == 0
 
 
@@ -117,7 +117,7 @@ def test_a_slower_model_gets_a_coarser_grid(ax):
 def test_the_first_calls_show_a_slow_model_that_the_record_does_not(seconds, most_calls):
     model = Recorder(lambda x: time.sleep(0.01) or 0.0)
     with pytest.raises(ValueError, match="would take about"):
-        ev.plot_levels(timed(model, seconds), max_time=0.05)
+        ev.plot_levels(timed(model, seconds), max_time=0.05, predict=False)
     assert len(model) <= most_calls
 
 
@@ -129,7 +129,7 @@ def test_an_error_of_the_model_reaches_the_caller_unless_it_is_to_be_skipped(ax)
 
 
 def test_what_has_no_level_curves_is_refused(solved):
-    with pytest.raises(ValueError, match=r"need the model itself.*Study\(model, path\)"):
+    with pytest.raises(ValueError, match=r"needs the model itself.*Study\(model, path\)"):
         ev.plot_levels(study_of(box(2), ["f"], [0, 0], [1]))
     with pytest.raises(ValueError, match="'a' has one value"):
         ev.plot_levels(swept(np.sum, {"a": (1, 1), "b": (0, 1)}), "a")

@@ -9,6 +9,7 @@ import pytest
 import evolvent as ev
 from desktop import at_a_window
 from tailor_command import CONFLICTING, DECAY_MODEL, THESIS_STARTS, conflicting_data, decay_data
+from tailored_study import write_problem
 from tailoring import FINAL_WEIGHTS, decay, names
 
 
@@ -220,3 +221,30 @@ def test_from_python_with_two_predictors_and_an_automatic_fit_cut_short(display,
         person.presses("s", "q")
         assert person.outcome() == (0, "1 unfinished fit\n", "")
     assert [path.name for path in tmp_path.iterdir()] == ["tailoring-1.json"]
+
+
+def test_the_window_lives_while_a_simulator_runs_and_marks_what_has_not_run(display, tmp_path):
+    problem, hold = write_problem(tmp_path), tmp_path / "hold"
+    with at_a_window(display, "tailor", problem, "--start", "0.5,3", "--json") as person:
+        person.sees(r"B is trial \d")
+        assert main_axes(person)["labels"][1] == "level (mm)"
+        hold.touch()
+        person.presses("1")
+        person.sees("Running the simulator")
+        person.sees("PREDICTED, new")
+        person.hovers("^A$", below=8)
+        person.waits(lambda view: "A" in view["axes"][0]["drawn"], "comparison during the run")
+        person.clicks("^Stop")
+        person.sees("C is only predicted")
+        hold.unlink()
+        person.presses("g")
+        person.sees(r"C is trial \d")
+        person.sees_no("PREDICTED")
+        hold.touch()
+        person.presses("3")
+        person.sees("Running the simulator")
+        person.closes()
+        status, out, _ = person.outcome()
+    result = json.loads(out)
+    assert (status, result["rankings"], result["predicted"]) == (0, 2, False)
+    assert result["trial"] in ev.Study(path=problem.with_suffix(".study")).trials.numbers

@@ -126,10 +126,10 @@ Acquisition::Margin Acquisition::margin(std::size_t factor, std::span<const doub
     }
     const Surrogate& surrogate = surrogates_[own.surrogate];
     const Belief belief = surrogate.predict(point, with_gradients);
-    // Rounding in the variance is of the order of the least noise.
     const double daring = distrust_ * (factor < goal_count_ ? daring_.goals : daring_.limits);
-    const double variance =
-        belief.variance + std::max(own.noise, least_variance * surrogate.noise());
+    const bool whole = daring_.whole_jitter && surrogate.kind() == Surrogate::Kind::continuous;
+    const double jitter = own.noise * (whole ? square(std::max(1 / daring, 1.0)) : 1);
+    const double variance = belief.variance + std::max(jitter, least_variance * surrogate.noise());
     const double deviation = std::sqrt(variance) * daring;
     margin.deviations = std::clamp((own.level - (own.sign * belief.mean)) / deviation, -1e50, 1e50);
     margin.log_deviation = std::log(deviation);

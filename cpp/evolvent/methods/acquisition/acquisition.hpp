@@ -15,6 +15,10 @@ namespace evolvent {
 struct Daring {
     double goals = 1;
     double limits = 1;
+
+    /// Jitter that the trials have shown is no doubt of the surrogate's, and is never scaled down.
+    /// Else trial after trial sits right on several limits, and misses one of them.
+    bool whole_jitter = false;
 };
 
 /// The logarithm of a product: each goal's expected improvement on its bar, the chance of each

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
+#include <vector>
 
 namespace evolvent {
 namespace {
@@ -60,6 +62,8 @@ class Ascent {
     Tangent tangent_at(const Vector& at) const;
     Height height(const Tangent& tangent, const Vector& step) const;
     double plan(const Tangent& tangent, const Vector& at, Vector& step) const;
+    bool solve_newton(const Tangent& tangent, const Height& here, const std::vector<Index>& free,
+                      Vector& direction) const;
     void learn_curvature(const Vector& step, Vector change);
 
     const Acquisition* acquisition_;
@@ -126,28 +130,20 @@ double Ascent::plan(const Tangent& tangent, const Vector& at, Vector& step) cons
     here.value -= step.dot(curvature_ * step) / 2;
     for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
         Vector gradient = here.gradient(tangent) - curvature_ * step;
-        const Matrix weighted = tangent.gradients * here.bends.asDiagonal();
-        const Matrix hessian = curvature_ + weighted.lazyProduct(tangent.gradients.transpose());
         // A coordinate on a bound is held if the gradient, or then Newton's step, points outward.
         Vector direction = gradient;
-        Matrix reduced = hessian;
+        std::vector<Index> free(step.size());
+        std::iota(free.begin(), free.end(), 0);
+        const auto hold = [&](Index j) {
+            const bool out = direction[j] > 0 ? step[j] >= upper[j] : step[j] <= lower[j];
+            if (!out || direction[j] == 0) return false;
+            gradient[j] = 0;
+            return true;
+        };
         for (int round = 0; round < 4; ++round) {
-            bool held = round == 0;
-            for (Index j = 0; j < step.size(); ++j) {
-                const bool out = direction[j] > 0 ? step[j] >= upper[j] : step[j] <= lower[j];
-                if (!out || direction[j] == 0) continue;
-                reduced.row(j).setZero();
-                reduced.col(j).setZero();
-                reduced(j, j) = 1;
-                gradient[j] = 0;
-                held = true;
-            }
-            if (!held) break;
-            Matrix factor = reduced;
-            factor.diagonal() *= 1 + 1e-10;
-            if (!factorize(factor)) return here.value;
+            if (std::erase_if(free, hold) == 0 && round > 0) break;
             direction = gradient;
-            solve_both(factor, direction);
+            if (!solve_newton(tangent, here, free, direction)) return here.value;
         }
         if (!(gradient.dot(direction) > slight_rise / 4)) break;
         bool rose = false;
@@ -164,6 +160,29 @@ double Ascent::plan(const Tangent& tangent, const Vector& at, Vector& step) cons
         if (!rose) break;
     }
     return here.value;
+}
+
+/// Turns a gradient into Newton's step in the free coordinates. With many parameters most are held,
+/// and the work falls with the cube of the rest.
+bool Ascent::solve_newton(const Tangent& tangent, const Height& here,
+                          const std::vector<Index>& free, Vector& direction) const {
+    if (free.empty()) return true;
+    const Index count = std::ssize(free);
+    const Matrix gradients = tangent.gradients(free, Eigen::seqN(0, here.bends.size()));
+    Matrix hessian = Matrix::Zero(count, count);  // only its lower triangle
+    for (Index j = 0; j < count; ++j) {
+        for (Index i = j; i < count; ++i) hessian(i, j) = curvature_(free[i], free[j]);
+        for (Index k = 0; k < gradients.cols(); ++k) {
+            hessian.col(j).tail(count - j) +=
+                here.bends[k] * gradients(j, k) * gradients.col(k).tail(count - j);
+        }
+    }
+    hessian.diagonal() *= 1 + 1e-10;
+    if (!factorize(hessian)) return false;
+    Vector step = direction(free);
+    solve_both(hessian, step);
+    direction(free) = step;
+    return true;
 }
 
 /// Powell's damped update, after a scaling, since the slopes may fall by many powers of ten.

@@ -15,7 +15,7 @@ constexpr double smooth_patience = 2;
 constexpr double least_patience = 3;
 constexpr double half_life = 17;
 constexpr double longest_half_life = 150;
-constexpr double with_limits = 4;
+constexpr double with_limits = 8;
 
 /// Where outputs jitter it is the only proposer that can go on. Under noise, ten times these turns
 /// lose 0.07 on the suite `noisy`, for the surrogates then take the first basin for the only one.
@@ -27,9 +27,10 @@ constexpr double noisy_turns = 3;
 constexpr double least_jitter = 1e-5;
 
 /// It is still at work on a best trial for so many trials of its own, and stalled after that many
-/// without news.
-constexpr double following_trials = 4;
-constexpr double stalling_trials = 4;
+/// without news. Under jitter a descent could do little with that trial, and may wait longer.
+constexpr double following_trials = 3;
+constexpr double following_trials_in_jitter = 4;
+constexpr double stalling_trials = 8;
 
 /// A warped process is far more often too doubtful than too sure, so most are below 1. Under noise
 /// a lucky reading draws the search, and it takes daring to get away: `noisy` gains 0.08 by that.
@@ -85,7 +86,8 @@ Claim ExpectedImprovement::claim() const {
 }
 
 bool ExpectedImprovement::follows_up() const {
-    return account.idle < following_trials && claim().faded(account) >= 1;
+    const double trials = smooth() ? following_trials : following_trials_in_jitter;
+    return account.idle < trials && claim().faded(account) >= 1;
 }
 
 std::vector<TrialId> ExpectedImprovement::focus() const {
@@ -116,7 +118,9 @@ bool ExpectedImprovement::is_bold() const {
 Daring ExpectedImprovement::daring() const {
     if (situation().noisy()) return is_bold() ? bold_in_noise : timid_in_noise;
     if (is_bold() && stalled()) return desperate;
-    return is_bold() ? bold : timid;
+    Daring daring = is_bold() ? bold : timid;
+    daring.whole_jitter = !smooth();
+    return daring;
 }
 
 /// The largest change of a continuous coordinate from the focus.

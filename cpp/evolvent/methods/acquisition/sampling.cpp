@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "evolvent/support/hash.hpp"
+#include "evolvent/support/numbers.hpp"
 
 namespace evolvent {
 namespace {

@@ -25,6 +25,10 @@ constexpr double share_anywhere = 0.3;
 constexpr std::size_t most_ascents = 5;
 constexpr std::size_t most_work = 400;
 
+/// Newton's steps in so many parameters cost as much as one more output. In as many, a random point
+/// has little chance against an ascent, so the candidates fall in step with the ascents.
+constexpr std::size_t axes_an_output = 15;
+
 /// A trial this far from all others, as a share of the box, may have met a new basin.
 constexpr double roaming_distance = 0.2;
 
@@ -110,10 +114,14 @@ SurrogateSearch::Candidate SurrogateSearch::search(Acquisition& acquisition, con
     const Observations& seen = situation_->seen;
     const Space& space = seen.space();
     const InputWarp& warp = acquisition.input_warp();
-    const auto count =
-        std::min<std::uint64_t>(candidates_per_axis * space.dimension(), most_candidates);
-    const auto ascents = std::clamp<std::size_t>(
-        most_work / (space.dimension() * acquisition.size()), 1, most_ascents);
+    const auto ascents_for = [&](std::size_t outputs) {
+        const std::size_t work =
+            space.dimension() * std::max(outputs, space.dimension() / axes_an_output);
+        return std::clamp<std::size_t>(most_work / work, 1, most_ascents);
+    };
+    const std::size_t ascents = ascents_for(acquisition.size());
+    const auto count = std::min<std::uint64_t>(candidates_per_axis * space.dimension(),
+                                               most_candidates * ascents_for(1) / most_ascents);
     std::vector<Candidate> leaders;
     for (std::uint64_t i = 0; i < count; ++i) {
         const std::uint64_t number = mix(mix(asked_, i), seen.size());

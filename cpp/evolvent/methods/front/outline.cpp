@@ -7,12 +7,17 @@
 #include <vector>
 
 #include "evolvent/support/hash.hpp"
+#include "evolvent/support/numbers.hpp"
 
 namespace evolvent {
 namespace {
 
 /// Volume counts up to this far beyond the front's worst values, or the design's own.
 constexpr double overhang = 0.1;
+
+/// So many designs are tested at once, in a few vector instructions and one branch.
+constexpr Index chunk_size = 16;
+using Chunk = Eigen::Array<double, chunk_size, 1>;
 
 constexpr Index ray_count = 24;
 using Corner = std::array<double, Statement::max_goals>;
@@ -40,11 +45,20 @@ double open_share(const std::vector<Corner>& corners, Index goals) {
 }  // namespace
 
 Outline::Outline(const Frontier& frontier)
-    : scale_(frontier.scale()), designs_(normalized(scale_, frontier.goals())) {}
+    : scale_(frontier.scale()), designs_(normalized(scale_, frontier.goals())) {
+    transpose_designs();
+}
+
+void Outline::transpose_designs() {
+    const Index chunks = (designs_.cols() + chunk_size - 1) / chunk_size;
+    by_goal_.setConstant(chunks * chunk_size, designs_.rows(), infinity);
+    by_goal_.topRows(designs_.cols()) = designs_.transpose();
+}
 
 void Outline::add(const Vector& design) {
     designs_.conservativeResize(design.size(), designs_.cols() + 1);
     designs_.rightCols(1) = design;
+    transpose_designs();
 }
 
 void Outline::thin(Index count) {
@@ -58,6 +72,7 @@ void Outline::thin(Index count) {
         room = room.cwiseMin((designs_.colwise() - column).colwise().squaredNorm().transpose());
     }
     designs_ = kept;
+    transpose_designs();
 }
 
 double Outline::depth(const Vector& design) const {
@@ -75,22 +90,35 @@ double Outline::depth(const Vector& design) const {
 }
 
 double Outline::gain(const Vector& design) const {
-    // A design that is worse in just one goal cuts the box of what this one alone dominates.
+    // The box of what this design alone dominates. Of a large front, hardly any reach into it.
     const Index goals = design.size();
     Vector sides = (1 - design.array()).max(0.0) + overhang;
-    for (const auto& other : designs_.colwise()) {
-        Index worse = 0;
-        Index goal = 0;
+    std::vector<Index> intruders;
+    for (Index first = 0; first < by_goal_.rows(); first += chunk_size) {
+        Chunk beyond = Chunk::Constant(-infinity);
         for (Index i = 0; i < goals; ++i) {
-            if (other[i] <= design[i]) continue;
-            ++worse;
-            goal = i;
+            const auto own = by_goal_.col(i).segment<chunk_size>(first).array();
+            beyond = beyond.max(own - design[i] - sides[i]);
         }
-        if (worse == 0) return 0;
-        if (worse == 1) sides[goal] = std::min(sides[goal], other[goal] - design[goal]);
+        if (!(beyond.minCoeff() < 0)) continue;
+        for (Index k = 0; k < std::min(chunk_size, designs_.cols() - first); ++k) {
+            if (beyond[k] >= 0) continue;
+            // One that is worse in just one goal cuts the box short.
+            const auto excess = designs_.col(first + k) - design;
+            const Index worse = (excess.array() > 0).count();
+            if (worse == 0) return 0;
+            if (worse == 1) {
+                Index goal = 0;
+                const double cut = excess.maxCoeff(&goal);
+                sides[goal] = std::min(sides[goal], cut);
+            } else {
+                intruders.push_back(first + k);
+            }
+        }
     }
     std::vector<Corner> corners;
-    for (const auto& other : designs_.colwise()) {
+    for (const Index intruder : intruders) {
+        const auto other = designs_.col(intruder);
         if (!((other - design).array() < sides.array()).all()) continue;
         Corner& corner = corners.emplace_back();
         for (Index i = 0; i < goals; ++i) corner[i] = (other[i] - design[i]) / sides[i];

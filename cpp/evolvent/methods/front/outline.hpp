@@ -33,11 +33,14 @@ class Outline {
     /// design or, if that is behind the front, the place where it would come to it.
     Vector corner(Vector design) const;
 
-    void transfer(Snapshot& snapshot) { snapshot(scale_, designs_); }
+    void transfer(Snapshot& snapshot) { snapshot(scale_, designs_, by_goal_); }
 
   private:
+    void transpose_designs();
+
     Scale scale_;
     Matrix designs_;
+    Matrix by_goal_;  // the designs as rows, filled up to whole chunks with infinitely bad ones
 };
 
 }  // namespace evolvent

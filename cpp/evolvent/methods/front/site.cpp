@@ -50,23 +50,26 @@ std::vector<std::size_t> moving_axes(const Space& space, double radius) {
 
 /// The nearest designs and, since those may all lie on one side, the nearest better in each goal.
 std::vector<Index> neighbours_on(const Matrix& front, const Vector& design) {
-    std::vector<std::pair<double, Index>> others;
+    using Other = std::pair<double, Index>;  // the squared distance, and the column
+    constexpr Other none{std::numeric_limits<double>::infinity(), -1};
+    std::vector<Other> nearest(2 * design.size(), none);
+    std::vector<Other> better(design.size(), none);
     for (Index i = 0; i < front.cols(); ++i) {
-        const double distance = (front.col(i) - design).squaredNorm();
-        if (distance > 0) others.emplace_back(distance, i);
+        const Other other{(front.col(i) - design).squaredNorm(), i};
+        if (!(other.first > 0)) continue;
+        if (other.first < nearest.back().first) {
+            nearest.pop_back();
+            nearest.insert(std::ranges::upper_bound(nearest, other), other);
+        }
+        for (Index goal = 0; goal < design.size(); ++goal) {
+            if (other.first < better[goal].first && front(goal, i) < design[goal])
+                better[goal] = other;
+        }
     }
-    const auto count = std::min(std::ssize(others), 2 * design.size());
-    std::ranges::partial_sort(others, others.begin() + count);
-    std::vector<Index> neighbours(count);
-    for (Index i = 0; i < count; ++i) neighbours[i] = others[i].second;
-    for (Index goal = 0; goal < design.size(); ++goal) {
-        std::pair<double, Index> nearest{std::numeric_limits<double>::infinity(), -1};
-        for (const auto& other : others) {
-            if (front(goal, other.second) < design[goal]) nearest = std::min(nearest, other);
-        }
-        if (nearest.second >= 0 && std::ranges::count(neighbours, nearest.second) == 0) {
-            neighbours.push_back(nearest.second);
-        }
+    nearest.insert(nearest.end(), better.begin(), better.end());
+    std::vector<Index> neighbours;
+    for (const auto& [distance, i] : nearest) {
+        if (i >= 0 && std::ranges::count(neighbours, i) == 0) neighbours.push_back(i);
     }
     return neighbours;
 }

@@ -126,10 +126,7 @@ double Characteristics::comparable(double key, int lane, const Estimate& estimat
         const double reserve = first_reserve * std::min(1.0, reserve_trials / segment_->size());
         best = -reserve * lanes_[lane].slope;
     }
-    const double rating = key + (4 * best * estimate.inverse_m);
-    if (estimate.r == reliabilities_[0]) return rating;
-    // Makes the two estimates rate the steepest interval at the best trial alike.
-    return tie_break * square((1 - (1 / reliabilities_[0])) / (1 - (1 / estimate.r))) * rating;
+    return estimate.weight * (key + (4 * best * estimate.inverse_m));
 }
 
 double Characteristics::share(NodeId left, double r) const {
@@ -162,10 +159,14 @@ void Characteristics::rebuild() {
         for (std::size_t i = 0; i < reliabilities_.size(); ++i) {
             // The paper sets m = 1 where M = 0, which would tie the search to the output's units.
             // With no slope to judge them by, the values are left out instead.
-            const double m = reliabilities_[i] * lane.slope;
-            lane.estimates[i].r = reliabilities_[i];
-            lane.estimates[i].inverse_m = std::isnormal(m) ? 1 / m : 0;
-            lane.estimates[i].ratings.clear();
+            Estimate& estimate = lane.estimates[i];
+            estimate.r = reliabilities_[i];
+            const double m = estimate.r * lane.slope;
+            estimate.inverse_m = std::isnormal(m) ? 1 / m : 0;
+            // Makes the two estimates rate the steepest interval at the best trial alike.
+            const double ratio = (1 - (1 / reliabilities_[0])) / (1 - (1 / estimate.r));
+            estimate.weight = i == 0 ? 1 : tie_break * square(ratio);
+            estimate.ratings.clear();
         }
     }
     const std::span nodes = segment_->nodes();

@@ -57,6 +57,7 @@ class Characteristics {
         Ratings ratings;
         double r = 0;
         double inverse_m = 0;
+        double weight = 1;  // of its R against that of the first estimate
     };
 
     /// The intervals whose higher end has one index.

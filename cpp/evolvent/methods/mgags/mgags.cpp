@@ -104,6 +104,9 @@ void Mgags::adopt(std::span<const TrialId> trials) {
     update_penalty(trials.back());
 }
 
+/// It asks only in cells that hold no trial, so all are half a cell away.
+double Mgags::spacing() const { return std::ldexp(0.5, -settings_.density); }
+
 void Mgags::transfer(Snapshot& snapshot) {
     snapshot.expect(settings_.r, settings_.r_low.value_or(0), settings_.density, settings_.penalty);
     snapshot(segment_, ends_asked_, waiting_, r_);

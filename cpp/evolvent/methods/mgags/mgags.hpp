@@ -53,6 +53,8 @@ class Mgags final : public Method {
     void tell(Ticket ticket, TrialId trial) override;
     void adopt(std::span<const TrialId> trials) override;
     bool global() const override { return true; }
+    double spacing() const override;
+    void reserve(std::size_t more) override { segment_.reserve(more); }
     void transfer(Snapshot& snapshot) override;
 
     /// Goes on with another r, and scores all trials anew.

@@ -14,6 +14,11 @@ constexpr double tolerable_doubt = 40;
 constexpr double slight_doubt = 1.5;
 constexpr std::uint32_t max_excuses = 3;
 
+/// A fit's time grows with the cube of the axes, and most fits only choose a probe. So past these
+/// axes, one fit chooses a further probe for each few more.
+constexpr Index axes_for_one_probe = 20;
+constexpr Index axes_a_further_probe = 3;
+
 /// Each idle round shrinks the region tenfold, so the surrogates have seen no gain on four scales.
 constexpr std::uint32_t max_idle_rounds = 3;
 
@@ -54,6 +59,7 @@ Descent::Descent(const Observations& seen, TrialId start, double radius, Axes ax
 void Descent::begin_on(const Observations& seen, std::vector<std::size_t> moving, double radius) {
     region_ = Region(seen.space(), seen.point(centre_), std::move(moving), radius, lens_.inputs());
     vicinity_ = {};
+    planned_probes_.clear();
     planner_ = Planner(seen.problem().statement, region_.size(), lens_.values_of(seen, centre_));
     steps_ = idle_rounds_ = probes_made_ = 0;
     calm_ = false;
@@ -88,13 +94,20 @@ Proposal Descent::ask(const Observations& seen, double tolerance, std::span<doub
         if (reach(space) < std::max(tolerance, 1e-16) || idle_rounds_ == max_idle_rounds) {
             return {Proposal::converged};
         }
+        if (!planned_probes_.empty() && doubt() > 0) {
+            Question question = probe(space, planned_probes_.back(), region_.walls(space));
+            planned_probes_.pop_back();
+            return pose(std::move(question), point);
+        }
         const Sample sample = vicinity_.sample(seen, region_, centre_, lens_);
         const QuadraticFit design = refit(seen, sample);
         Walls walls = region_.walls(space);
         const bool fenced = sample.fence_off_failures(walls);
 
-        if (doubt() > (probes_due_ > 0 ? slight_doubt : tolerable_doubt)) {
-            Question question = probe(space, design, walls);
+        const double least_doubt = probes_due_ > 0 ? slight_doubt : tolerable_doubt;
+        if (doubt() > least_doubt) {
+            if (!fenced) plan_probes(sample, design.worst_covered(), least_doubt);
+            Question question = probe(space, design.worst_covered(), walls);
             question.fenced = fenced;
             return pose(std::move(question), point);
         }
@@ -185,12 +198,16 @@ std::optional<Descent::Question> Descent::probe_meanwhile(const Observations& se
     if (design.doubt() < slight_doubt) return std::nullopt;
     Walls walls = region_.walls(seen.space());
     sample.fence_off_failures(walls);
-    return probe(seen.space(), design, walls);
+    return probe(seen.space(), design.worst_covered(), walls);
 }
 
-Descent::Question Descent::probe(const Space& space, const QuadraticFit& design,
-                                 const Walls& walls) {
-    Vector forth = design.worst_covered();
+void Descent::plan_probes(const Sample& sample, const Vector& first, double least_doubt) {
+    Index count = (region_.size() - axes_for_one_probe) / axes_a_further_probe;
+    if (probes_due_ > 0) count = std::min<Index>(count, probes_due_ - 1);
+    if (count > 0) planned_probes_ = sample.gaps(first, least_doubt, count);
+}
+
+Descent::Question Descent::probe(const Space& space, Vector forth, const Walls& walls) {
     if (planner_.merit_at(-forth) < planner_.merit_at(forth)) forth = -forth;
     // If many probes have not helped, the favoured side may be failing or rounding to the centre.
     if (probes_made_ >= region_.size() && probes_made_ % 2 == 1) forth = -forth;
@@ -281,6 +298,7 @@ void Descent::count_step(const Question& question) {
     ++steps_;
     calm_ = false;
     probes_made_ = idle_rounds_ = 0;
+    planned_probes_.clear();
     pace_ = std::max(question.promise, pace_ * (size - 1) / (size + 1));
     stride_ = std::max(question.length * question.reach, 0.3 * stride_);
 }
@@ -359,6 +377,7 @@ void Descent::resize(const Space& space, double factor) {
     factor = std::min(factor, most_growth(space, widest_reach));
     region_.scale(factor, planner_.models());
     planner_.rescale_errors(factor);
+    planned_probes_.clear();
     if (factor < 0.9) probes_made_ = excuses_ = 0;
 }
 
@@ -375,7 +394,7 @@ void Descent::transfer(Snapshot& snapshot) {
     snapshot(lens_, region_, vicinity_, planner_, centre_, best_, past_centres_, questions_,
              next_ticket_);
     snapshot(steps_, probes_due_, probes_made_, excuses_, idle_rounds_, calm_, pace_, stride_);
-    snapshot(fitted_, spent_, doubt_);
+    snapshot(fitted_, spent_, doubt_, planned_probes_);
 }
 
 }  // namespace evolvent

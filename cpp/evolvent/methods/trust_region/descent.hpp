@@ -88,7 +88,8 @@ class Descent {
     const Question* open_step_near(const Question& planned) const;
     std::optional<Question> probe_ahead(const Observations& seen, const Question& open_step) const;
     std::optional<Question> probe_meanwhile(const Observations& seen);
-    Question probe(const Space& space, const QuadraticFit& design, const Walls& walls);
+    Question probe(const Space& space, Vector forth, const Walls& walls);
+    void plan_probes(const Sample& sample, const Vector& first, double least_doubt);
     std::optional<Question> step(const Problem& problem, const Walls& walls, bool fenced);
     Proposal pose(Question question, std::span<double> point);
     void count_step(const Question& question);
@@ -108,6 +109,7 @@ class Descent {
     TrialId best_ = no_trial;
     std::vector<TrialId> past_centres_;
     std::vector<Question> questions_;
+    std::vector<Vector> planned_probes_;  // their directions, the next one last
     Ticket next_ticket_ = 0;
     std::uint32_t steps_ = 0;
     std::uint32_t probes_due_ = 0;

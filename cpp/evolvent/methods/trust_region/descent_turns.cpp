@@ -10,13 +10,15 @@ constexpr double polishing_stride = 3e-4;
 
 /// The leading descent's turns for each entry of its Hessian: while it moves, and while it closes
 /// in. In a crowd it asks for probes as well as steps, and those would fill the round.
-constexpr double moving_turns = 0.8;
+/// With half as many while it moves, the acquisition takes them, and cannot follow a slanted
+/// valley.
+constexpr double moving_turns = 1.6;
 constexpr double closing_turns = 1.2;
 constexpr double polishing_turns = 0.05;
 constexpr double crowded_turns = 0.4;
 
-/// For each parameter. With twice as many, GKLS takes 2% more trials.
-constexpr double hopeful_turns = 0.5;
+/// For each parameter. With 1, a narrow pit on a slope takes a sixth more trials to find.
+constexpr double hopeful_turns = 0.4;
 
 }  // namespace
 

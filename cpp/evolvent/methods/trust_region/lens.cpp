@@ -16,6 +16,10 @@ constexpr std::size_t witnesses = 3;
 constexpr double close_share = 0.3;
 constexpr double noise_share = 0.3;
 
+/// Trials spread out along a limit, and would never come so close. Its scale is no guess, as a
+/// goal's is at a minimum, so pairs within this many times of it will do.
+constexpr double close_share_at_a_limit = 3;
+
 /// A limit within so many deviations of the noise is one that the best trial may touch.
 constexpr double touching_deviations = 5;
 
@@ -107,8 +111,9 @@ double jitter_scale(const Observations& seen, Surrogates& surrogates) {
         const auto residual = [&](TrialId trial) {
             return warp(problem.trials->outputs(trial)[output]) - surrogate.mean(seen.point(trial));
         };
+        const double close = scale * (limit != nullptr ? close_share_at_a_limit : close_share);
         const auto shows = [&](const Pair& pair) {
-            return pair.distance < close_share * scale &&
+            return pair.distance < close &&
                    std::abs(residual(pair.first) - residual(pair.second)) > noise_share * noise;
         };
         return 2 * std::ranges::count_if(pairs, shows) > std::ssize(pairs) ? scale : 0.0;

@@ -38,7 +38,7 @@ class Lens {
 };
 
 /// The share of the box below which jitter hides the slope of the goal, or of a limit, at the best
-/// trial. It is 0 until trials that lie far closer together have shown that jitter, for a fitted
+/// trial. It is 0 until trials that lie close together have shown that jitter, for a fitted
 /// noise may also stand for fine detail that is smooth.
 double jitter_scale(const Observations& seen, Surrogates& surrogates);
 

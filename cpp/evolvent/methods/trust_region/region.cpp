@@ -75,11 +75,13 @@ bool Region::in_plane(std::span<const double> point) const {
 }
 
 void Region::localize(std::span<const double> point, Eigen::Ref<Vector> z) const {
-    z.setZero();
+    thread_local Vector offsets;
+    offsets.resize(size());
     for (Index i = 0; i < size(); ++i) {
         const std::size_t j = moving_[i];
-        z += (warp_(j, point[j]) - warp_(j, centre_[j])) * inverse_.col(i);
+        offsets[i] = warp_(j, point[j]) - warp_(j, centre_[j]);
     }
+    z.noalias() = inverse_ * offsets;
 }
 
 void Region::place(const Space& space, const Vector& z, std::span<double> point) const {

@@ -68,13 +68,28 @@ bool Sample::fence_off_failures(Walls& walls) const {
     return true;
 }
 
+std::vector<Vector> Sample::gaps(const Vector& covered, double doubt, Index count) const {
+    // A site's error grows with the square of its distance. Very near ones may be all noise.
+    const Vector errors = sites.colwise().squaredNorm().cwiseMax(0.01);
+    Matrix slopes = sites * errors.cwiseInverse().asDiagonal();
+    slopes -= covered * (covered.transpose() * slopes).eval();
+    const auto [information, directions] =
+        spectrum_of(slopes * slopes.transpose() + covered * covered.transpose());
+    std::vector<Vector> found;
+    for (Index i = count; i-- > 0;) {
+        if (information[i] * doubt < 1) found.emplace_back(directions.col(i));
+    }
+    return found;
+}
+
 void Vicinity::add_spread(const Observations& seen, TrialId centre, double radius) {
     const std::size_t wanted = sample_size(seen.space().dimension());
     for (const Neighbour& near : seen.index().nearest(seen.point(centre), spread_pool * wanted)) {
         const double apart =
             spread_spacing * std::max(std::sqrt(near.squared_distance), 0.3 * radius);
         const auto crowds = [&](TrialId other) { return seen.distance(near.trial, other) < apart; };
-        if (std::ranges::none_of(candidates_, crowds)) add(near.trial);
+        // The latest lie at about the same distance, and are the likeliest to.
+        if (std::ranges::none_of(candidates_.rbegin(), candidates_.rend(), crowds)) add(near.trial);
         if (candidates_.size() > wanted) break;
     }
 }

@@ -18,6 +18,11 @@ struct Sample {
     /// Adds a wall between the sites and the failures near the region, if a plane parts them.
     /// Returns whether one does.
     bool fence_off_failures(Walls& walls) const;
+
+    /// Up to `count` directions across `covered` and each other, in which the sites leave the slope
+    /// in more than this doubt; the worst comes last. It takes the sites as independent, which is
+    /// rough, but needs no fit.
+    std::vector<Vector> gaps(const Vector& covered, double doubt, Index count) const;
 };
 
 /// The k-d tree knows only round neighbourhoods, and a region may be long and thin. So a

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.exchange import rows
+from evolvent.archive.exchange import rows, series
 from evolvent.archive.exchange.tables import derived_columns, label_place
 from evolvent.archive.records import Records
 from evolvent.formats.nested import parse_json
@@ -32,6 +32,8 @@ def as_json(data: Any, indent: int | None = 2) -> str:
 
 def _strict(value: Any) -> Any:
     """Data that strict JSON can hold: no arrays, and null for NaN and infinity."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):
@@ -69,12 +71,13 @@ def write_document(archive: Archive, file: TextIO) -> None:
         trial = {
             "number": number,
             "parameters": dict(zip(columns, design, strict=True)),
-            "outputs": dict(zip(archive.model.outputs, trials.outputs[place], strict=True)),
+            "outputs": dict(zip(archive.model.outputs, trials.outputs[place], strict=False)),
             **(
                 {"derived": {name: each[place] for name, each in derived.items()}}
                 if derived
                 else {}
             ),
+            **({"series": series.as_entries(archive, place)} if archive.model.series else {}),
             "state": "failed" if trials.failed[place] else "finished",
             "reason": trials.note(place).reason or None,
             "duration": trials.durations[place],
@@ -116,6 +119,8 @@ def _batch(model: Model, listed: list[dict[str, Any]]) -> Records:
             for design in (each for each in designs if each.get(name) is not None):
                 design[name] = parameter.values[label_place(parameter, str(design[name]), name)]
     outputs = [{name: _or_nan(value) for name, value in each["outputs"].items()} for each in listed]
+    for given, each in zip(outputs, listed, strict=True):
+        given |= series.from_entries(model, each.get("series", {}))
     batch = rows.trials(model, designs, outputs)
     batch.durations = np.array([_duration(each.get("duration")) for each in listed])
     failed = have_failed(batch.outputs)

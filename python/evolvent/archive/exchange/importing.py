@@ -4,26 +4,50 @@ import os
 import warnings
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.archive.archive import Archive
-from evolvent.archive.exchange import document, rows, tables
+from evolvent.archive.exchange import document, foreign, rows, tables
 from evolvent.archive.paths import as_path
 from evolvent.archive.records import Records
+from evolvent.model.evaluator import TrialNote
 from evolvent.model.model import Model
 
 
 def read_results(model: Model, x: Any, outputs: Any, reading: Mapping[str, Any]) -> Records:
     """From the arguments of `Study.add`."""
+    if hasattr(x, "keys") and outputs is None:
+        return _from_columns(model, x)
     if not isinstance(x, str | os.PathLike) or outputs is not None:
         return Records.of(rows.trials(model, x, outputs))
     path = as_path("the table", x)
     if path.suffix.lower() == ".json":
         return document.read_document(model, path)
     return tables.read_trials(model, path, reading)
+
+
+def _from_columns(model: Model, given: Any) -> Records:
+    """A data frame may be another tool's, with its names for the columns and its states."""
+    header = [key for key in given.keys() if isinstance(key, str)]  # noqa: SIM118  it may be no dict
+    theirs = foreign.headings(header, list(model.parameters), model.outputs)
+    columns = {name: given[name] for name in header} | {a: given[b] for a, b in theirs.items()}
+    names = foreign.state_columns(header, [*model.parameters, *model.outputs])
+    if not names or np.ndim(given[names[0]]) != 1:
+        return Records.of(rows.trials(model, columns, None))
+    states = foreign.States((given[name] for name in names), len(given[names[0]]))
+    states.mention_left_out(states.unfinished)
+    kept = np.flatnonzero(~states.unfinished).tolist()
+    columns = {name: list(compress(each, ~states.unfinished)) for name, each in columns.items()}
+    batch = rows.trials(model, columns, None)
+    for row, place in enumerate(kept):
+        if states.failed[place]:
+            batch.outputs[row] = np.nan
+            batch.notes[row] = TrialNote(foreign.reason(states.words[place]))
+    return Records.of(batch)
 
 
 def add_results(archive: Archive, records: Records) -> int:
@@ -41,10 +65,17 @@ def record(archive: Archive, records: Records) -> int:
         records = archive.as_asked(records)
     places = _known(archive, records)
     noisy = archive.store.noisy
-    archive.add(records if (places < 0).all() else records.where(places < 0), repeats=noisy)
-    if answered := set(records.numbers[records.stale].tolist()) - {0}:
+    new = records if (places < 0).all() else records.where(places < 0)
+    # A trial that was run at another design than its own may repeat one, and is still paid for.
+    asked = {each.number: each.x for each in archive.pending()}
+    pairs = zip(new.numbers.tolist(), map(tuple, new.x.tolist()), strict=True) if asked else ()
+    moved = {number for number, x in pairs if asked.get(number, x) != x}
+    if moved:
+        new = new.where(np.isin(np.arange(len(new)), np.unique(new.numbers, return_index=True)[1]))
+    archive.add(new, repeats=noisy or bool(moved))
+    if answered := moved | set(records.numbers[records.stale].tolist()) - {0}:
         archive.set_pending([each for each in archive.pending() if each.number not in answered])
-    if not noisy:
+    if not (noisy or moved):
         places = np.where(places < 0, archive.store.find(records.x), places)
     compared = (places >= 0) & ~records.stale
     stored = archive.since(first := int(places[compared].min(initial=before)))

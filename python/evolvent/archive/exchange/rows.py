@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from evolvent.archive.exchange.series import trials_with_series
 from evolvent.model.evaluator import Batch
 from evolvent.model.model import Model
 from evolvent.model.parameters import (
@@ -67,6 +68,8 @@ def trials(model: Model, x: Any, outputs: Any) -> Batch:
     if outputs is None and not (hasattr(x, "keys") or _are_mappings(x)):
         raise ValueError("give the outputs of those designs too")
     outputs = x if outputs is None else outputs
+    if model.series:
+        return trials_with_series(model, points, outputs)
     columns = _columns("output", model.outputs, outputs)
     values = np.column_stack([_floats(*each) for each in zip(model.outputs, columns, strict=True)])
     if len(values) != len(points):

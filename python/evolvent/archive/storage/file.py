@@ -221,6 +221,11 @@ class StudyFile:
             notes[place - first] = TrialNote(reason, self._whole_path(folder), job or "")
         return notes
 
+    def curve_keys(self, count: int, layouts: Sequence[Layout]) -> set[float]:
+        """Of the curves that its first trials have."""
+        lots = self.read_trials(0, count * any(each.keyed.any() for each in layouts), layouts)
+        return {key for layout, lot in lots for key in layouts[layout].keys(lot.outputs)}
+
     def _whole_path(self, stored: str | bytes | None) -> str:
         return str(self._folder / os.fsdecode(stored)) if stored else ""
 

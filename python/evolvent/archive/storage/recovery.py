@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from evolvent.archive.description import outline
+from evolvent.archive.layouts import Layout
 from evolvent.archive.records import Pending, Records, RunEntry, runs_without
 from evolvent.archive.storage.connection import (
     APPLICATION_ID,
@@ -21,6 +22,7 @@ from evolvent.archive.storage.connection import (
     opened,
     plain_errors,
 )
+from evolvent.archive.storage.curves import read_curve, write_curves
 from evolvent.archive.storage.file import Context, StudyFile
 
 T = TypeVar("T")
@@ -48,6 +50,8 @@ def recover(damaged: Path, target: Path) -> tuple[int, int]:
             raise ValueError(f"nothing of {damaged} can be saved, since its model is lost")
         pending = _agreed(copies, StudyFile.read_pending) or []
         trials = dict(_trials(copies, context))
+        for layout, trial in trials.values():
+            _fetch_curves(copies[0], context.layouts[layout], trial)
     kept = np.zeros(max([*(at + 1 for at in trials), *(r.first + r.trials for r in runs), 0]), bool)
     kept[list(trials)] = True
     _write(target, context, list(trials.values()), pending, runs_without(runs, kept))
@@ -112,6 +116,15 @@ def _trial(file: StudyFile, place: int, context: Context) -> tuple[int, Records]
     return trial
 
 
+def _fetch_curves(file: StudyFile, layout: Layout, trial: Records) -> None:
+    """A trial whose curve is lost keeps its other outputs. A key is the check of its curve."""
+    for key in layout.keys(trial.outputs):
+        with suppress(*_UNREADABLE):
+            if curve := read_curve(file.connection, key):
+                trial.curves[key] = curve
+    trial.outputs[layout.keyed & ~np.isin(trial.outputs, list(trial.curves))] = np.nan
+
+
 def _write(
     target: Path,
     context: Context,
@@ -126,5 +139,6 @@ def _write(
             file.write_context(context)
             for place, (layout, trial) in enumerate(trials):
                 file.write_trials(place, layout, trial)
+                write_curves(connection, trial.curves)
             file.write_pending(pending, context.history.present)
             file.write_runs(runs)

@@ -43,7 +43,6 @@ _TABLES_OF_2 = (
     " labels TEXT NOT NULL, implied TEXT NOT NULL)",
     "revisions (number INTEGER PRIMARY KEY, sources TEXT NOT NULL, previous INTEGER NOT NULL,"
     " same_as INTEGER NOT NULL)",
-    "series (number INTEGER NOT NULL, name TEXT NOT NULL, t BLOB NOT NULL, y BLOB NOT NULL)",
 )
 
 

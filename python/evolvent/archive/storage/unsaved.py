@@ -18,6 +18,7 @@ from evolvent.archive.description import remembering
 from evolvent.archive.layouts import number_among
 from evolvent.archive.records import UNKNOWN_REVISION, Records
 from evolvent.archive.storage.connection import Connection, opened, plain_errors
+from evolvent.archive.storage.curves import read_curve, write_curves
 from evolvent.archive.storage.file import Context, Head, StudyFile
 
 
@@ -101,15 +102,18 @@ def remove(path: Path) -> None:
 def take_in(file: StudyFile, path: Path, patience: float | None) -> None:
     """Moves a side file's trials into the study. A kill on the way brings none in twice."""
     with opened(path) as connection, plain_errors(path):
-        side, lots = StudyFile(connection), []
+        side, lots, curves = StudyFile(connection), [], {}
         # A kill may have cut its creation short.
         if connection.execute("SELECT 1 FROM sqlite_master"):
             theirs, first = side.read_head(), side.first_place()
             lots = list(side.read_trials(first, theirs.trial_count, theirs.context.layouts))
+            keys = (key for n, lot in lots for key in theirs.context.layouts[n].keys(lot.outputs))
+            curves = {key: curve for key in keys if (curve := read_curve(connection, key))}
     if lots:
         ours = file.read_head()
         with file.changing(patience):
             _append(file, ours, theirs, first, lots)
+            write_curves(file.connection, curves)
     remove(path)
 
 

@@ -41,6 +41,12 @@ EXAMPLES = {
         ("solve amplifier.toml",),
         programs=(("ngspice", "ngspice"),),
     ),
+    "ringing": Example(
+        "A circuit calibrated to a noisy, simulated trace. It needs ngspice.",
+        (".toml", ".cir", ".csv"),
+        ("calibrate ringing.toml",),
+        programs=(("ngspice", "ngspice"),),
+    ),
     "bracket": Example(
         "A steel part, meshed and solved for each design. It needs gmsh and CalculiX.",
         (".toml", ".geo", ".inp", "_mesh.py", "_results.py", "_picture.py"),

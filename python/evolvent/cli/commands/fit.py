@@ -73,11 +73,12 @@ def fit(
 
 
 def _fitted(given: curves.Curves, criterion: str, threshold: float | None) -> tuple["Fit", bool]:
+    from evolvent.cli.problem.source import model_errors
     from evolvent.fitting.fit import fit_problem
     from evolvent.fitting.problem import CurveProblem
 
     start = given.starts[0] if given.starts else None
-    with curves.model_errors(given.path):
+    with model_errors(given.path):
         problem = CurveProblem(given.model, given.t, given.y, start, given.weights, given.bounds)
         return fit_problem(problem, criterion, threshold)
 

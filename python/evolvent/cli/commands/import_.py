@@ -20,7 +20,8 @@ def import_(
     """Bring in results that were computed elsewhere.
 
     The table is CSV, TSV, text or xlsx, with a column for each parameter and each output. If any
-    row is at fault, none is brought in.
+    row is at fault, none is brought in. Rows that a column of states marks as pruned or running
+    are left out, as in the tables of Optuna, Ax and Ray Tune.
     """
     from evolvent.archive.exchange.importing import add_results, read_results
     from evolvent.cli.opening import name_of, to_add_to

@@ -1,5 +1,6 @@
 """evolvent solve"""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -23,6 +24,11 @@ def solve(
     reference: Annotated[str | None, _trade("The goals' values to aspire to.")] = None,
     concessions: Annotated[
         str | None, _trade("Goals in order: what each but the last gives up, as 0.1 or 5%.")
+    ] = None,
+    scatter: options.Scatter = None,
+    reliability: Annotated[
+        str | None,
+        typer.Option(metavar="P", help="Keep all limits under scatter with this probability."),
     ] = None,
     max_trials: options.MaxTrials = None,
     max_cost: options.MaxCost = None,
@@ -72,5 +78,10 @@ def solve(
         problem, study, no_study, workers, scheduler, as_json, changes, noisy=noisy, runner=runner
     ) as session:
         request = request_for(session, session.statement, max_trials, more, max_cost)
+        if scatter or reliability or request.tolerances:
+            from evolvent.cli.tolerances import tolerances_for
+
+            tolerances = tolerances_for(session.problem, scatter or [], reliability)
+            request = replace(request, tolerances=tolerances)
         result = find_design(archive_of(session.study), request, session.execution)
     delivery.deliver(session, request, result)

@@ -23,6 +23,9 @@ def sweep(
     sobol: Annotated[int | None, typer.Option(metavar="N", help="N Sobol points.")] = None,
     latin: Annotated[int | None, typer.Option(metavar="N", help="A Latin hypercube of N.")] = None,
     table: Annotated[Path | None, typer.Option(metavar="FILE", help="The rows of a table.")] = None,
+    explore: Annotated[
+        int | None, typer.Option(metavar="N", help="N new trials where the surrogates know least.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For --sobol and --latin.")] = 0,
     max_trials: Annotated[
         int | None, typer.Option(metavar="N", help="Stop after N new trials.")
@@ -38,7 +41,7 @@ def sweep(
     noisy: options.Noisy = False,
     as_json: options.Json = False,
 ) -> None:
-    """Try a grid, a sample or the rows of a table.
+    """Try a grid, a sample, the rows of a table, or where least is known.
 
     Points that the study holds are skipped, so the same command finishes a sweep that was cut
     short. A later `solve` starts from all of them.
@@ -46,7 +49,7 @@ def sweep(
     from evolvent.archive.exchange.document import as_json as json_text
     from evolvent.cli.answering import draw
     from evolvent.cli.opening import name_of, running
-    from evolvent.execution.sweeping import sweep as try_points
+    from evolvent.insight.exploring import sweep_or_explore
     from evolvent.search.study import archive_of
     from evolvent.statement.stop import Stop
     from evolvent.views.saving import check_picture_path
@@ -58,8 +61,14 @@ def sweep(
         problem, study, False, workers, scheduler, as_json, noisy=noisy, runner=runner
     ) as session:
         levels = _levels(session.problem.model, grid) if grid else None
-        design = {"grid": levels, "sobol": sobol, "latin": latin, "table": table}
-        done = try_points(
+        design = {
+            "grid": levels,
+            "sobol": sobol,
+            "latin": latin,
+            "table": table,
+            "explore": explore,
+        }
+        done = sweep_or_explore(
             archive_of(session.study),
             design,
             seed,

@@ -1,9 +1,9 @@
 """evolvent tailor"""
 
 import json
-import shutil
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Mapping
+from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,19 +14,25 @@ from evolvent.cli.curves import curves, fitted
 
 if TYPE_CHECKING:
     from evolvent.tailor.records import Tailored
-    from evolvent.tailor.session import Tailor
-    from evolvent.views.window.curves.keeping import Keeper
 
 
 def tailor(
-    data: curves.Data,
-    model: curves.ModelText,
+    data: Annotated[
+        Path, typer.Argument(metavar="DATA", help="A table, or a simulator's problem file.")
+    ],
+    measured: Annotated[
+        Path | None,
+        typer.Argument(metavar="[TABLE]", help="In place of a problem file's [measurement]."),
+    ] = None,
+    model: Annotated[str | None, curves.MODEL_OPTION] = None,
     t: curves.Predictors = None,
     y: curves.Measured = None,
     weights: curves.Weights = None,
     start: curves.Start = None,
     bounds: curves.Bounds = None,
-    criterion: curves.CriterionName = "l2",
+    criterion: Annotated[
+        str | None, typer.Option(metavar="NAME", help="l2 (the default), l1, linf or huber.")
+    ] = None,
     threshold: curves.Threshold = None,
     distance: Annotated[
         str, typer.Option(metavar="NAME", help="In which the weights move least: l1, linf or l2.")
@@ -56,18 +62,31 @@ def tailor(
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
+    series: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which, if several series are measured.")
+    ] = None,
+    max_trials: options.MaxTrials = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    runner: options.Runner = None,
+    study: options.StudyPath = None,
 ) -> None:
     """Fit a curve by ranking curves in a window. The weights are learned from your rankings.
 
     Every step is saved, and the same command goes on from there. Give --start once for each
-    curve that you want to begin with.
+    curve that you want to begin with. With a problem file the curves are runs of its model, and
+    are kept in its study. Once --max-trials are spent, new curves are marked as predicted.
 
     \b
       evolvent example decay
       evolvent tailor decay.csv --model decay.py:decay
+      evolvent example ringing
+      evolvent tailor ringing.toml
     """
+    from evolvent.cli.curves.sessions import tailor_in
+    from evolvent.cli.opening import is_problem, running
+    from evolvent.cli.problem.source import model_errors
     from evolvent.views.saving import check_picture_path
-    from evolvent.views.window.curves.keeping import Keeper
 
     if plot:
         check_picture_path(plot)
@@ -78,124 +97,63 @@ def tailor(
             raise ValueError(f"--export would overwrite the session in {path}; name another file")
         fitted.check_export(export, data)
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-    given = curves.read_curves(
-        data, model, t=t, y=y, weights=weights, starts=start, bounds=bounds, **reading
-    )
-    settings = {
-        "criterion": criterion,
-        "distance": distance,
-        "strategy": strategy,
-        "threshold": threshold,
-    }
-    notes = _notes(given, start or [], settings)
-    with curves.model_errors(given.path), redirect_stdout(sys.stderr if as_json else sys.stdout):
-        if path.exists() and not restart:
-            session = _resumed(path, given, settings, notes)
+    with ExitStack() as stack:
+        if is_problem(data):
+            from evolvent.cli.curves import simulated
+
+            _refuse({"--model": model, "--bounds": bounds}, "is for a table; a problem file has it")
+            opened = stack.enter_context(
+                running(data, study, False, workers, scheduler, as_json, linear=True, runner=runner)
+            )
+            table = {"t": t and t[-1], "y": y, "weights": weights, **reading}
+            written = {"--session": path, "--export": export}
+            stated = simulated.measured_by(opened.problem, measured, table, written)
+            budget = opened.problem.stop.max_trials if max_trials is None else max_trials
+            given = simulated.curves_of(
+                opened.study, opened.problem, stated, opened.execution, budget, series, start or []
+            )
+            if criterion is None:
+                criterion = stated.criterion
+                threshold = stated.threshold if threshold is None else threshold
         else:
-            session = _begun(path, given, settings)
-        try:
-            session._save(path, notes)
-        except ValueError as error:
-            raise ValueError(f"{error}; name another place with --session") from None
-        keeper = Keeper(session, path, notes)
-        labels = (given.t_names[0], given.y_name)
-        interrupted = _converse(session, keeper, labels, no_window)
+            of_a_study = {"a second file": measured, "--series": series, "--max-trials": max_trials}
+            of_a_study |= {"--study": study, "--workers": workers, "--scheduler": scheduler}
+            _refuse({**of_a_study, "--runner": runner}, "goes only with a problem file")
+            if model is None:
+                raise ValueError("give --model for a table, or else a problem file, as NAME.toml")
+            given = curves.read_curves(
+                data, model, t=t, y=y, weights=weights, starts=start, bounds=bounds, **reading
+            )
+            stack.enter_context(model_errors(given.path))
+            stack.enter_context(redirect_stdout(sys.stderr if as_json else sys.stdout))
+        settings = {
+            "criterion": "l2" if criterion is None else criterion,
+            "distance": distance,
+            "strategy": strategy,
+            "threshold": threshold,
+        }
+        session, interrupted = tailor_in(
+            path, given, settings, start or [], restart=restart, no_window=no_window
+        )
         result = session.result()
-        again = ", without --restart," * restart
-        if keeper.path == path and not session.unsaved:
-            print(f"The session is in {path}. The same command{again} goes on from here.")
-        elif keeper.path != path:
-            print(f"{path} could not be written. To go on, add --session {keeper.path}")
 
     typer.echo(json.dumps(_document(result), indent=2) if as_json else f"\n{result}")
     if export:
-        fitted.export_fit(export, given, result.residuals, weights=result.weights)
+        fitted.export_fit(
+            export, given, result.residuals, weights=result.weights, predicted=result.predicted
+        )
     if plot:
         from evolvent.views.window.curves.still import save_result
 
-        save_result(session, labels, plot)
+        save_result(session, (given.t_names[0], given.y_name), plot)
     if interrupted:
         raise typer.Exit(options.INTERRUPTED)
 
 
-def _notes(given: curves.Curves, starts: list[str], settings: dict[str, Any]) -> dict[str, str]:
-    """What this command asked for, so that the next can tell what differs."""
-    import hashlib
-
-    import numpy as np
-
-    def digest(*arrays: Any) -> str:
-        numbers = np.nan_to_num(np.vstack(arrays), nan=np.inf).astype("<f8")
-        return hashlib.sha256(numbers.tobytes()).hexdigest()
-
-    return {
-        "data": digest(given.t, given.y),
-        "weights": "" if given.weights is None else digest(given.weights),
-        "starts": ";".join(starts).replace(" ", ""),  # as typed, since a guessed one may change
-        "bounds": json.dumps(given.bounds, sort_keys=True),
-        **{name: str(value) for name, value in settings.items()},
-    }
-
-
-def _begun(path: Path, given: curves.Curves, settings: dict[str, Any]) -> "Tailor":
-    from evolvent.tailor.session import Tailor
-    from evolvent.views.saving import free_name
-
-    limits: dict[str, Any] = {"weights": given.weights, "bounds": given.bounds}
-    session = Tailor(given.model, given.t, given.y, given.starts, **limits, **settings)
-    if path.exists():
-        old = shutil.copy2(path, free_name(path.with_suffix(""), path.suffix))
-        print(f"The old session is now {old}.")
-    return session
-
-
-def _resumed(
-    path: Path, given: curves.Curves, settings: dict[str, Any], notes: dict[str, str]
-) -> "Tailor":
-    """Settings that were changed in the window stay, unless their option has changed too."""
-    import numpy as np
-
-    from evolvent.tailor.saved import saved_notes
-    from evolvent.tailor.session import Tailor
-
-    mend = "add --restart, or name another file with --session"
-    try:
-        before = saved_notes(path)
-        changed = [name for name in notes if before.get(name, notes[name]) != notes[name]]
-        if fixed := [name for name in changed if name not in settings]:
-            raise ValueError(f"{path} was begun with other {' and '.join(fixed)}")
-        session = Tailor.load(path, given.model)
-        if "data" not in before and not np.isin(session.y, given.y).all():  # saved from Python
-            raise ValueError(f"{path} was begun with other data")
-    except ValueError as error:
-        raise ValueError(f"{error}. To begin anew, {mend}") from None
-    if changed:
-        session.change(**{name: settings[name] for name in changed})
-    return session
-
-
-def _converse(
-    session: "Tailor", keeper: "Keeper", labels: tuple[str, str], no_window: bool
-) -> bool:
-    """Returns whether Ctrl-C ended it."""
-    from evolvent.cli.curves.ranking import rank_in_terminal
-    from evolvent.views.window.curves.tailoring import run
-    from evolvent.views.window.frame.screen import NoDisplay
-
-    try:
-        if not no_window:
-            try:
-                run(session, keeper, labels)
-                return False
-            except NoDisplay as why:
-                print(f"No window can open, since {why}.\nYou can rank here instead.")
-        rank_in_terminal(session, keeper, labels)
-    except KeyboardInterrupt:
-        return True
-    finally:
-        if trouble := keeper.keep():
-            print(trouble)
-    return False
+def _refuse(given: Mapping[str, object], why: str) -> None:
+    for option, value in given.items():
+        if value is not None:
+            raise ValueError(f"{option} {why}")
 
 
 def _document(result: "Tailored") -> dict[str, Any]:
@@ -205,5 +163,7 @@ def _document(result: "Tailored") -> dict[str, Any]:
         "threshold": result.threshold,
         "value": result.value,
         "rankings": result.rankings,
+        "trial": result.trial,
+        "predicted": result.predicted,
         "weights": result.weights.tolist(),
     }

@@ -3,29 +3,24 @@
 from __future__ import annotations
 
 import re
-import traceback
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
-    from evolvent.formats.tables.table import Table
     from evolvent.support.arrays import Floats
 
 Data = Annotated[Path, typer.Argument(metavar="DATA", help="A table: CSV, TSV, text or xlsx.")]
-ModelText = Annotated[
-    str,
-    typer.Option(
-        "--model",
-        "-m",
-        metavar="MODEL",
-        help='A formula such as "a*exp(-k*t)+c", file.py:function or library.so:function.',
-    ),
-]
+MODEL_OPTION = typer.Option(
+    "--model",
+    "-m",
+    metavar="MODEL",
+    help='A formula such as "a*exp(-k*t)+c", file.py:function or library.so:function.',
+)
+ModelText = Annotated[str, MODEL_OPTION]
 Predictors = Annotated[
     list[str] | None,
     typer.Option(
@@ -75,6 +70,8 @@ class Curves:
     bounds: dict[str, tuple[float, float]] | None
     t_names: tuple[str, ...]
     y_name: str
+    running: Mapping[str, Any] = field(default_factory=dict)
+    """If the model is a study, the arguments that say how its trials are made."""
 
 
 def read_curves(
@@ -92,23 +89,27 @@ def read_curves(
 ) -> Curves:
     import numpy as np
 
+    from evolvent.cli.curves.columns import choose_columns
     from evolvent.cli.curves.guesses import read_guesses
+    from evolvent.cli.problem.source import model_errors
     from evolvent.formats.tables.table import read_table
 
     named = [*(t or ()), *filter(None, (y, weights))]
-    # Columns by number may be those of a table that has no header to look for.
-    needed = [] if all(map(str.isdigit, named)) else list(dict.fromkeys(named))
+    needed = list(dict.fromkeys(named))
     table = read_table(data, columns=needed, sheet=sheet, encoding=encoding, decimal=decimal)
     if not len(table):
         raise ValueError(f"{data}: it has a header, but no rows")
-    t_names, y_name = _columns(table, model, tuple(t or ()), y, weights)
-    predictors = np.array([_numbers(table, name) for name in t_names])
+    declared = re.findall(r"([^\s,=]+)\s*=", ",".join([*(starts or ()), *(bounds or ())]))
+    t_names, y_name, symbols = choose_columns(
+        table, model if _is_formula(model) else None, tuple(t or ()), y, weights, declared
+    )
+    predictors = np.array([table.measurements(name) for name in t_names])
     columns = (
         predictors if len(t_names) > 1 else predictors[0],
-        _numbers(table, y_name),
-        None if weights is None else _numbers(table, weights, least=0.0),
+        table.measurements(y_name),
+        None if weights is None else table.measurements(weights, as_weights=True),
     )
-    function, path = load_model(model, t_names)
+    function, path = load_model(model, symbols)
     with model_errors(path):
         guesses, ranges = read_guesses(function, columns, starts or (), bounds or ())
     return Curves(function, path, *columns, guesses, ranges or None, t_names, y_name)
@@ -132,22 +133,6 @@ def load_model(text: str, t_names: Sequence[str]) -> tuple[Any, Path | None]:
     return load_function(text, Path())
 
 
-@contextmanager
-def model_errors(path: Path | None) -> Iterator[None]:
-    """Turns an error of the model into a ValueError that says what it was, and where."""
-    from evolvent.cli.problem.source import in_one_line
-    from evolvent.fitting import models
-
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        calls = (each.filename == models.__file__ and each.name == "_call" for each in frames)
-        if path is None or not any(calls):
-            raise
-        raise in_one_line(error, frames, path) from error
-
-
 def _is_formula(text: str) -> bool:
     return ":" not in text and not text.endswith(".py") and not _LIBRARY.fullmatch(text)
 
@@ -166,48 +151,3 @@ def _library_function(path: Path, name: str) -> Any:
         except AttributeError:
             continue
     raise ValueError(f'{path} exports no function {name!r}; in C++ declare it extern "C"')
-
-
-def _columns(
-    table: Table, model: str, t: tuple[str, ...], y: str | None, weights: str | None
-) -> tuple[tuple[str, ...], str]:
-    """The predictors and the measurements, with a choice made for any that were not named."""
-    from evolvent.formats.tables.cells import positions
-    from evolvent.formula.curves import parse_curve
-
-    def unused(*used: str | None) -> list[str]:
-        taken = {
-            place for name in (*used, weights) if name for place in positions(name, table.header)
-        }
-        return [name for place, name in enumerate(table.header) if place not in taken]
-
-    if _is_formula(model):
-        subject, expression = parse_curve(model)
-        if y is None and subject in table.header:
-            y = subject
-        t = t or tuple(name for name in unused(y) if name in expression.names)
-    y = y or next((name for name in unused(*t) if name.lower() == "y"), None)
-    t = t or tuple(unused(y)[:1])
-    # Measurements mostly stand to the right of their predictors, and labels to the left.
-    last = max((place for name in t for place in positions(name, table.header)), default=0)
-    y = y or min(unused(*t), key=lambda name: table.header.index(name) < last, default=None)
-    if y is None and len(t) > 1:
-        raise ValueError(f"{', '.join(t)} all seem to be predictors; name the measurements by --y")
-    if not t or y is None:
-        raise ValueError(
-            f"a curve needs columns for t and y, but the table has only {', '.join(table.header)}"
-        )
-    if y in t:
-        raise ValueError(f"column {y!r} cannot be both a predictor and the measurements")
-    return t, y
-
-
-def _numbers(table: Table, name: str, least: float = -float("inf")) -> Floats:
-    import numpy as np
-
-    values = table.numbers(name)
-    if (bad := np.isinf(values) | (values < least)).any():
-        row = int(bad.argmax())
-        fault = "is not finite" if np.isinf(values[row]) else "is negative, as no weight can be"
-        raise ValueError(f"{table.where(row)}, column {name!r}: {values[row]:g} {fault}")
-    return values

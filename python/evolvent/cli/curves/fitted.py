@@ -37,6 +37,7 @@ def export_fit(
     *,
     rows: NDArray[np.bool_] | slice = slice(None),
     weights: Floats | None = None,
+    predicted: bool = False,
 ) -> None:
     """`rows` are those of the data that the residuals belong to."""
     import numpy as np
@@ -47,6 +48,6 @@ def export_fit(
     columns = dict(zip(names, np.vstack([given.t, given.y])[:, rows], strict=True))
     if weights is not None:
         columns["learned weight" if "weight" in columns else "weight"] = weights
-    columns[f"fitted {given.y_name}"] = given.y[rows] - residuals
+    columns[f"{'predicted' if predicted else 'fitted'} {given.y_name}"] = given.y[rows] - residuals
     columns[f"residual of {given.y_name}"] = residuals
     save_table(path, columns)

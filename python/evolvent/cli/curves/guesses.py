@@ -7,10 +7,10 @@ from numbers import Real
 from typing import Any
 
 from evolvent.cli.values import number
-from evolvent.fitting.inputs import read_bounds, read_vector
-from evolvent.fitting.models import declared
 from evolvent.fitting.problem import CurveProblem
 from evolvent.fitting.solving import guess
+from evolvent.model.bounds import named_bounds, read_design
+from evolvent.model.curves import declared
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
 
@@ -22,21 +22,20 @@ def read_guesses(
     model: Any, data: Data, starts: Sequence[str], bounds: Sequence[str]
 ) -> tuple[list[dict[str, float]], dict[str, tuple[float, float]]]:
     """Full starts, and the bounds. There is no start only if a global search can do without."""
-    ranges = {name: _range(name, text) for name, text in _named(",".join(bounds), "--bounds")}
+    ranges = {name: _range(name, text) for name, text in named_values(",".join(bounds), "--bounds")}
     defaults: dict[str, Any] = declared(model) or dict.fromkeys(_names_in(starts) or ranges)
     if not defaults:
         raise ValueError("the model does not name its parameters, so give --start or --bounds")
     names = list(defaults)
-    lower, upper = read_bounds(ranges, names)
-    if not starts and all(map(math.isfinite, [*lower, *upper])):
+    box = {name: (each.low, each.high) for name, each in named_bounds(ranges, names).items()}
+    if not starts and all(math.isfinite(high - low) for low, high in box.values()):
         return [], ranges
 
     usual = {
         name: float(defaults[name])
-        for name, low, high in zip(names, lower, upper, strict=True)
+        for name, (low, high) in box.items()
         if isinstance(defaults[name], Real) and low <= defaults[name] <= high
     }
-    box = dict(zip(names, zip(lower, upper, strict=True), strict=True))
     partial = [usual | _start(text, names) for text in starts] or [usual]
     return [_completed(each, model, data, box) for each in partial], ranges
 
@@ -66,22 +65,26 @@ def _names_in(starts: Sequence[str]) -> list[str]:
     if not starts:
         return []
     if "=" in starts[0]:
-        return [name for name, _ in _named(starts[0], "--start")]
+        return [name for name, _ in named_values(starts[0], "--start")]
     return [f"p{place + 1}" for place in range(starts[0].count(",") + 1)]
 
 
 def _start(text: str, names: Sequence[str]) -> dict[str, float]:
     if "=" not in text:
         values = [number("each value of --start", each) for each in text.split(",")]
-        return dict(zip(names, read_vector("--start", values, names).tolist(), strict=True))
-    start = {name: number(f"the start of {name}", each) for name, each in _named(text, "--start")}
+        return dict(
+            zip(names, read_design(named_bounds(None, names), values, "--start"), strict=True)
+        )
+    start = {
+        name: number(f"the start of {name}", each) for name, each in named_values(text, "--start")
+    }
     for name in start:
         if name not in names:
             raise checks.unknown("parameter", name, names)
     return start
 
 
-def _named(text: str, option: str) -> list[tuple[str, str]]:
+def named_values(text: str, option: str) -> list[tuple[str, str]]:
     found: dict[str, str] = {}
     for item in filter(str.strip, text.split(",")):
         name, equals, value = (part.strip() for part in item.partition("="))

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from evolvent.decide.terminal import Back, Leave, Terminal
+from evolvent.support.interrupts import terminated_by
 from evolvent.tailor.records import Conflict
 from evolvent.tailor.session import Tailor
 from evolvent.views.window.curves import formatting
@@ -56,12 +57,20 @@ class _Talk:
 
     def _rank(self) -> None:
         session, say = self._session, self.terminal.say
+        if session._owes_a_run():
+            say("\nRunning the simulator. Ctrl-C stops it, and shows the predicted curve.")
+            with suppress(KeyboardInterrupt):
+                session.simulate()
+            if terminated_by():
+                raise KeyboardInterrupt
         new = session.candidate_curve
         save_still(self._plot, [new, *session.ranked_curves], self._picture)
         say(f"\nThe curves are in {self._picture} ({formatting.state(session)}).")
         for place, curve in [*enumerate(session.ranked_curves, 1), ("new", new)]:
             say(f"{place:>4}  {curve.name:<2}  {formatting.parameters(session, curve, 5)}")
         say(session.hint)
+        if new.predicted and session._runs is not None and session._runs.can_run:
+            say("Type simulate to run it.")
         self.terminal.ask(
             f"Place of {new.name} (1 to {len(session.ranked_curves) + 1})", self._obey
         )
@@ -80,6 +89,9 @@ class _Talk:
             case ["auto" | "automatic"]:
                 with suppress(KeyboardInterrupt):  # the best so far is the candidate by then
                     session.automatic()
+            case ["simulate"]:
+                with suppress(KeyboardInterrupt):
+                    session.simulate()
             case ["learn"]:
                 session.learn()
             case ["undo"]:

@@ -49,6 +49,7 @@ def adopt_study(bench: Workbench) -> None:
     by_name = draft["parameters"] and (draft["model"].get("named") or "command" in draft["model"])
     model = draft["model"] if own_outputs else {**draft["model"], "outputs": stored.outputs}
     adopted = _with_outputs(stored, as_list(model["outputs"])).setting("model", model)
+    adopted = adopted.setting("series", draft["series"])
     bench.revise(_with_parameters(adopted, list((draft if by_name else stored)["parameters"])))
 
 
@@ -167,14 +168,30 @@ def outputs(bench: Workbench, text: str) -> None:
     bench.revise(_with_outputs(bench.draft, names))
 
 
+def series(bench: Workbench, text: str) -> None:
+    """Goals and limits that took it for a number go."""
+    draft, (name, *rest) = bench.draft, phrases.names(text) or [""]
+    if len(rest) not in (0, 1, 3):
+        raise ValueError("name the series, and for a program its file and both of its columns")
+    if rest and "function" in draft["model"]:
+        raise ValueError("a function returns its series as (t, values); give the name alone")
+    table: dict[str, Any] = dict(zip(("file", "t", "y"), rest, strict=False))
+    table |= {key: int(table[key]) for key in ("t", "y") if table.get(key, "").isdecimal()}
+    names = draft.outputs if "outputs" in draft["model"] or draft["series"] else []
+    if name not in draft["series"]:
+        draft = _with_outputs(draft, [each for each in names if each != name])
+    draft = draft.setting("series", {name: table})
+    bench.revise(_with_outputs(draft, list(dict.fromkeys([*names, name]))))
+
+
 def _with_outputs(draft: Draft, names: list[str]) -> Draft:
     """Derived names, goals and limits go with the outputs that they read."""
     ways = draft["model"].get("outputs")
     table = {name: ways.get(name, {}) for name in names} if isinstance(ways, dict) else names
-    gone, meaning = set(draft.outputs) - set(names), draft.vocabulary.meaning
+    gone, vocabulary = set(draft.outputs) - set(names), draft.vocabulary
 
     def stays(formula: str) -> bool:
-        return gone.isdisjoint(meaning(formula).names)
+        return gone.isdisjoint(vocabulary.written_out(formula).names)
 
     stated: dict[str, Any] = {
         "subject_to": [text for text, limit in draft.limits.items() if stays(limit.output)]
@@ -182,8 +199,13 @@ def _with_outputs(draft: Draft, names: list[str]) -> Draft:
     if not all(map(stays, draft.goals)):
         stated |= dict.fromkeys(("minimize", "maximize", *TRADES))
     draft = draft.having(
-        derived={name: each for name, each in draft["derived"].items() if stays(name)}
+        derived={name: each for name, each in draft["derived"].items() if stays(name)},
+        series={name: each for name, each in draft["series"].items() if name in names},
+        measurement={name: each for name, each in draft["measurement"].items() if name in names},
     )
+    weights = draft["calibration"].get("weights", {})
+    weights = {name: each for name, each in weights.items() if name in names}
+    draft = draft.setting("calibration", {"weights": weights or None})
     return draft.setting("model", {"outputs": table}).setting("statement", stated)
 
 
@@ -224,4 +246,4 @@ def _refuse_misfit(bench: Workbench, draft: Draft, name: str) -> None:
     stored = Study(path=bench.study_path)
     if name in (old := stored.model.parameters):
         changed = {**old, name: draft.outline().model.parameters[name]}
-        describe(Model(None, changed, stored.model.outputs), archive_of(stored).description)
+        describe(Model(None, changed, stored.model._declared), archive_of(stored).description)

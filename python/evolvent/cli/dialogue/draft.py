@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from evolvent.cli.problem.file import StatedProblem, problem_of
 from evolvent.formula.vocabulary import Vocabulary
+from evolvent.model.outputs import name_of
 from evolvent.model.parameters import Choice, Fidelity, Integer, Parameter
 from evolvent.search.study import archive_of
 from evolvent.statement.limits import Limit, parse_limits
@@ -15,7 +16,20 @@ from evolvent.study.study import Study
 
 Table = Mapping[str, Any]
 
-TABLES = ("model", "parameters", "derived", "statement", "method", "start", "stop", "units")
+TABLES = (
+    "model",
+    "parameters",
+    "series",
+    "derived",
+    "statement",
+    "scatter",
+    "measurement",
+    "calibration",
+    "method",
+    "start",
+    "stop",
+    "units",
+)
 SENSES = ("minimize", "maximize")
 
 # Stands for the range of a parameter that has none yet.
@@ -41,11 +55,19 @@ class Draft:
         model, archive = study.model, archive_of(study)
         was = {each["name"]: each.get("was") for each in archive.description["parameters"]}
         draft = cls(folder).having(
-            model={"outputs": list(model.outputs), **({"noisy": True} if model.noisy else {})},
+            model={
+                "outputs": list(map(name_of, model._declared)),
+                **({"noisy": True} if model.noisy else {}),
+            },
             parameters={
                 name: with_was(_entry(each), was[name]) for name, each in model.parameters.items()
             },
+            series={
+                each["name"]: {key: each[key] for key in ("t", "y") if key in each}
+                for each in archive.description.get("series", ())
+            },
             derived=dict(model.derived),
+            units=dict(model.units),
         )
         draft = draft.setting("model", {"constraints": archive.description.get("constraints")})
         # The sweep of a limit is a question on the side, which no problem file can state.
@@ -54,8 +76,11 @@ class Draft:
         if request is None:
             return draft
         stops = [run.stop for run in archive.runs if run.kind != "sweep" and run.trials]
+        tolerances = request.get("tolerances", {})
         return (
             draft.setting("statement", request["statement"])
+            .setting("statement", {"reliability": tolerances.get("reliability")})
+            .setting("scatter", tolerances.get("scatter", {}))
             .setting("method", request["method"])
             .setting("stop", asdict(stops[-1]) if stops else {})
         )
@@ -73,10 +98,17 @@ class Draft:
         merged = {**self[table], **values}
         return self.having(**{table: {k: v for k, v in merged.items() if v not in (None, [])}})
 
-    def without_stray_units(self) -> Self:
-        """A unit goes with the parameter or the output that it belongs to."""
+    def without_strays(self) -> Self:
+        """A unit or a scatter goes with the parameter or the output that it belongs to."""
+        scatter = {
+            name: each for name, each in self["scatter"].items() if name in self["parameters"]
+        }
         known = [*self["parameters"], *self.outputs, *self["derived"], *self.goals]
-        return self.having(units={name: u for name, u in self["units"].items() if name in known})
+        for name, table in self["series"].items():
+            known += [name, table["t"] if isinstance(table.get("t"), str) else "t"]
+        return self.having(
+            units={name: u for name, u in self["units"].items() if name in known}, scatter=scatter
+        )
 
     @property
     def has_model(self) -> bool:
@@ -94,7 +126,9 @@ class Draft:
 
     @property
     def outputs(self) -> list[str]:
-        return as_list(self["model"].get("outputs", "f"))
+        """With the series, in the order in which a function returns them."""
+        named = as_list(self["model"].get("outputs", [] if self["series"] else "f"))
+        return named + [name for name in self["series"] if name not in named]
 
     @property
     def names(self) -> tuple[list[str], list[str]]:
@@ -105,7 +139,9 @@ class Draft:
     def vocabulary(self) -> Vocabulary:
         """Enough of it to read a text. `outline` checks the rest."""
         parameters = tuple(self["parameters"])
-        return Vocabulary(tuple(self.outputs), parameters, derived=tuple(self["derived"].items()))
+        numbers = tuple(name for name in self.outputs if name not in self["series"])
+        derived = tuple(self["derived"].items())
+        return Vocabulary(numbers, parameters, derived=derived, series=tuple(self["series"]))
 
     @property
     def goals(self) -> dict[str, str]:
@@ -144,16 +180,24 @@ class Draft:
             parameters={name: [0, 1] if each == OPEN else each for name, each in parameters.items()}
         )
         if not self.goals:
-            whole = whole.setting("statement", {"minimize": self.outputs[:1]})
-        return problem_of(whole.tables, self.folder, load=False)
+            whole = whole.setting("statement", {"minimize": [self.vocabulary.plain_goals[0]]})
+        return problem_of(whole.tables, self.folder / "problem.toml", load=False)
 
-    def refuse_if_open(self) -> None:
+    @property
+    def only_calibrates(self) -> bool:
+        return bool(self["measurement"]) and not self.goals
+
+    def refuse_if_open(self, *, to_search: bool = False) -> None:
+        """A measurement will do in the place of a goal, unless it is `to_search`."""
         if not self["parameters"]:
             raise ValueError("there are no parameters yet; describe the model first")
         if self.unranged:
             raise ValueError(f"give a range to {', '.join(self.unranged)} first")
-        if not self.goals and len(self.outputs) > 1:
-            raise ValueError(f"first minimize or maximize one of {', '.join(self.outputs)}")
+        if self.only_calibrates and not to_search:
+            return
+        if not self.goals and (len(self.outputs) > 1 or self["series"]):
+            offered = ", ".join(self.vocabulary.plain_goals)
+            raise ValueError(f"first minimize or maximize one of {offered}")
 
 
 def file_and_name(function: str) -> tuple[str, str]:

@@ -1,11 +1,12 @@
 """The modules of the action states. Each asks, and hands the answers to the commands."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from math import inf
 
+from evolvent.cli import budgeting
 from evolvent.cli.dialogue import describing, looking, phrases, running, stating
+from evolvent.cli.dialogue.calibrating import CalibrationGuide
 from evolvent.cli.dialogue.draft import OPEN
 from evolvent.cli.dialogue.guessing import function_of
 from evolvent.cli.dialogue.jobs import JobsGuide
@@ -132,7 +133,7 @@ class Guide:
 
     def ask_patterns(self) -> None:
         ways = describing.output_ways(self._bench.draft)
-        for name in self._bench.draft.outputs:
+        for name in self._bench.draft.vocabulary.outputs:
             self._ask(f"Pattern for {name}", describing.find, toml_value(ways.get(name, {})), name)
 
     def ask_ranges(self) -> None:
@@ -154,7 +155,10 @@ class Guide:
     def ask_goals(self) -> None:
         draft = self._bench.draft
         self._terminal.say(f"The outputs are {phrases.listed(draft.outputs)}.")
-        default = looking.goals_in_words(draft) or f"minimize {phrases.quoted(draft.outputs[0])}"
+        default = (
+            looking.goals_in_words(draft)
+            or f"minimize {phrases.quoted(draft.vocabulary.plain_goals[0])}"
+        )
         self._ask("Goal", stating.goals, default)
 
     def count_goals(self) -> str | None:
@@ -178,6 +182,14 @@ class Guide:
     def ask_derived(self) -> None:
         self._ask_each("Name = formula", stating.derive)
 
+    def ask_scatter(self) -> str | None:
+        self._ask_each("Parameter = scatter", stating.scatter)
+        return None if self._bench.draft["scatter"] else "none"
+
+    def ask_reliability(self) -> None:
+        default = str(self._bench.draft["statement"].get("reliability", 0.99))
+        self._ask("Probability that all limits hold, or none", stating.reliability, default)
+
     def ask_constraints(self) -> None:
         self._ask_each("Constraint", stating.constrain)
 
@@ -191,7 +203,7 @@ class Guide:
         """The likeliest one: an output that has a limit, in the sense of that limit."""
         draft = self._bench.draft
         raised = {each.output: each.high == inf for each in draft.limits.values()}
-        for name in (*raised, *draft.outputs):
+        for name in (*raised, *draft.vocabulary.plain_goals):
             if name not in draft.goals:
                 return f"{'maximize' if raised.get(name) else 'minimize'} {phrases.quoted(name)}"
         return ""
@@ -232,11 +244,27 @@ class Guide:
         self._ask("Workers: trials at a time", stating.workers, str(self._bench.workers or 1))
 
     def ask_budget(self) -> None:
-        problem = self._bench.problem()
-        stop = replace(problem.stop, tolerance=None, target=None, max_time=None)
-        default = stop.or_default(dimension(problem.model)).max_trials
-        offer = str(default) if default else f"cost {stop.max_cost:g}"
-        self._ask("How many new trials", running.budget, offer)
+        bench, problem = self._bench, self._bench.problem()
+        count, cost = problem.stop.max_trials, problem.stop.max_cost
+        workers, timed = bench.workers or 1, bench.stored_trials()
+        trial_time = budgeting.mean_time(bench.study().trials.durations) if timed else None
+
+        def time_or_budget(text: str) -> float | bool | None:
+            if is_number(text) or text.lower().startswith("cost"):
+                running.budget(bench, text)
+                return True
+            return budgeting.read_time(text)
+
+        if not (count or cost):
+            if trial_time is None:
+                question = "A trial's time, as 20 min, or a count of trials"
+                if (trial_time := self._terminal.ask(question, time_or_budget, "unknown")) is True:
+                    return
+            count = budgeting.proposed(dimension(problem.model), trial_time, workers)
+        # Of a quick model, the time is the search's own.
+        if count and trial_time and count * trial_time >= 1:
+            self._terminal.say(budgeting.forecast(count, trial_time, workers))
+        self._ask("How many new trials", running.budget, str(count or f"cost {cost:g}"))
 
     def ask_vary(self) -> None:
         def checked(text: str) -> str:
@@ -265,6 +293,10 @@ class Guide:
     def show_best(self) -> None:
         self._show(running.best)
 
+    def show_chance(self) -> None:
+        if self._bench.draft["scatter"] or not self.ask_scatter():
+            self._show(running.chance)
+
     def show_front(self) -> None:
         self._bench.study()
         if self.count_goals():
@@ -281,9 +313,25 @@ class Guide:
     def show_summary(self) -> None:
         self._show(looking.summary)
 
+    def ask_predict(self) -> None:
+        self._bench.study()
+        self._ask("What differs from the best design, as NAME = VALUE, ...", looking.predict)
+
+    def show_sensitivity(self) -> None:
+        self._show(looking.sensitivity)
+
+    def ask_explore(self) -> None:
+        self._ask(
+            "How many new trials", running.explore, str(2 * dimension(self._bench.problem().model))
+        )
+
     def ask_export(self) -> None:
         self._bench.study()
         self._ask_file("Table (.csv, .tsv or .json)", looking.export, self._beside_study(".csv"))
+
+    def ask_report(self) -> None:
+        self._bench.study()
+        self._ask_file("Report (.html)", looking.report, self._beside_study(".html"))
 
     def ask_picture(self, kind: str) -> None:
         model = self._bench.study().model
@@ -312,7 +360,11 @@ class Guide:
 def modules(bench: Workbench, terminal: Terminal) -> dict[str, Module]:
     return {
         name: getattr(guide, name)
-        for guide in (Guide(bench, terminal), JobsGuide(bench, terminal))
+        for guide in (
+            Guide(bench, terminal),
+            JobsGuide(bench, terminal),
+            CalibrationGuide(bench, terminal),
+        )
         for name in vars(type(guide))
         if not name.startswith("_")
     }

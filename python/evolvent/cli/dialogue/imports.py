@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from evolvent.cli.dialogue.draft import Draft
+from evolvent.support import working_folder
 
 
 @contextmanager
@@ -15,7 +16,8 @@ def own_imports(draft: Draft) -> Iterator[None]:
     folder = (draft.folder / file).resolve().parent if file else None
     modules, search_path = set(sys.modules), sys.path[:]
     try:
-        yield
+        with working_folder.kept():
+            yield
     finally:
         sys.path[:] = search_path
         for name in sys.modules.keys() - modules:

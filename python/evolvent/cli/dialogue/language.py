@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from evolvent.cli.dialogue import describing, jobs, looking, phrases, running, stating
+from evolvent.cli.dialogue import calibrating, describing, jobs, looking, phrases, running, stating
 from evolvent.cli.dialogue.looking import Taken
 from evolvent.cli.dialogue.workbench import Workbench, shown
 from evolvent.decide.terminal import MISTAKES, Back, Leave, Terminal
@@ -34,6 +34,9 @@ VERBS = {
     "parameters": Verb("NAMES", "Name the parameters", describing.parameters),
     "outputs": Verb("NAMES", "Name the outputs, in their order", describing.outputs),
     "find": Verb("OUTPUT PATTERN", "Find a program's output by a pattern", describing.find),
+    "series": Verb(
+        "NAME [FILE [T Y]]", "This output is a curve, from two columns", describing.series
+    ),
     "study": Verb("FILE", "Keep the trials in this file", describing.study),
     "range": Verb("NAME RANGE", "0.1 to 2, 2 to 9 integer, choice a b, ...", describing.range_),
     "derive": Verb("NAME = FORMULA", "Name a formula: derive cost = 3*mass + ribs", stating.derive),
@@ -48,24 +51,38 @@ VERBS = {
     "constrain": Verb(
         "FORMULA", "Never try others: constrain a + b <= 9; or none", stating.constrain
     ),
+    "scatter": Verb("NAME = HOW", "A deviation: 0.05, 2%, normal 0.02; or none", stating.scatter),
+    "reliability": Verb("P", "Keep the limits under scatter: 0.99; or none", stating.reliability),
     "method": Verb("NAME", "Choose the method", stating.method),
     "set": Verb("KEY VALUE", "Change a setting; none restores its default", stating.set_),
     "settings": Verb("", "List the settings", looking.settings),
     "start": Verb("VALUES", "Start from this design, or from none", stating.start),
     "workers": Verb("N", "Make N trials at a time; -1 for one a core", stating.workers),
     "run": Verb("[N]", "Make N new trials", running.run),
+    "measure": Verb(
+        "OUTPUT DATA", "What was measured: a table [T Y], or a value", calibrating.measure
+    ),
+    "criterion": Verb("NAME", "Judge a fit by l2, l1, linf or huber", calibrating.criterion),
+    "calibrate": Verb("[N]", "Fit the model to that, in N new trials", calibrating.calibrate),
     "jobs": Verb("", "List the detached and queued jobs", jobs.listing),
     "cancel": Verb("[TRIALS]", "End the jobs of these trials, or all", jobs.cancel),
     "reread": Verb("", "Read outputs again from the trials' folders", running.reread),
     "unchanged": Verb("", "Say that the model's last change altered no output", running.unchanged),
     "vary": Verb("LIMIT VALUES [run N]", "What a limit costs: vary sag <= 1, 2, 4", running.vary),
     "best": Verb("", "Answer from the stored trials alone", running.best),
+    "chance": Verb("[N]", "Predict the best one's reliability, after N trials", running.chance),
     "front": Verb("[GOALS]", "Show the efficient designs among them", running.front),
+    "predict": Verb("[VALUES]", "Predict a design or a table: predict h = 0.3", looking.predict),
+    "sensitivity": Verb("[OUTPUTS]", "Say which parameters matter", looking.sensitivity),
+    "explore": Verb("N", "Make N trials where least is known", running.explore),
     "problem": Verb("", "Show the problem as it stands", looking.problem),
     "summary": Verb("", "Show the study and its runs", looking.summary),
     "export": Verb("FILE", "Write the trials as .csv, .tsv or .json", looking.export, True),
     "export-front": Verb("FILE", "Write the efficient designs", looking.export_front, True),
-    "picture": Verb("FILE [KIND [X Y]]", f"Draw {', '.join(KINDS)}", looking.picture, True),
+    "picture": Verb(
+        "FILE [KIND [X Y]]", "Draw the study; see `help picture`", looking.picture, True
+    ),
+    "report": Verb("[FILE]", "Write the report, as one web page", looking.report, True),
     "write": Verb("[FILE]", "Write the problem file", looking.write, True),
     "script": Verb("FILE", "Read commands from a file"),
     "guide": Verb("", "Go on with questions and menus"),
@@ -98,6 +115,8 @@ def parse(line: str) -> Instruction | None:
 def manual(topic: str = "") -> str:
     names = [phrases.known("command", topic.lower(), VERBS)] if topic else VERBS
     lines = [f"  {f'{name} {VERBS[name].takes}':<27}{VERBS[name].meaning}" for name in names]
+    if topic.lower() == "picture":
+        lines.append(f"The kinds are {', '.join(KINDS)}.")
     if topic.lower() == "range":
         lines.append(f"A range is one of: {phrases.RANGES}.")
         lines.append(f"{phrases.WAS}.")

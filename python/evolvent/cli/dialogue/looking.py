@@ -4,17 +4,20 @@ from contextlib import suppress
 from pathlib import Path
 
 from evolvent.archive.storage.connection import is_study
-from evolvent.cli.dialogue import phrases, running, stating
+from evolvent.cli.dialogue import calibrating, phrases, running, stating
 from evolvent.cli.dialogue.draft import OPEN, Draft, Table
 from evolvent.cli.dialogue.workbench import Workbench, as_argument, shown
 from evolvent.cli.dialogue.writer import problem_text, relative, toml_value
+from evolvent.cli.insight import changed_design, names_asked
 from evolvent.cli.opening import is_problem, study_beside
 from evolvent.formats.export import replacing
+from evolvent.insight import prediction
 from evolvent.search.results import summary as summaries
 from evolvent.search.study import archive_of
 from evolvent.statement.restating import TRADES
+from evolvent.study.study import Study
 from evolvent.support.formatting import counted, labelled_rows, wrapped
-from evolvent.views.saving import KINDS, check_picture_path, save_picture
+from evolvent.views.saving import KINDS, SURVEYED, check_picture_path, save_picture
 
 
 class Taken(ValueError):
@@ -36,8 +39,13 @@ def problem(bench: Workbench, _: str = "") -> str:
         ],
         "subject to": draft.constraints,
         "outputs": wrapped(draft.outputs if draft["model"] else []),
+        "series": [
+            name + f": {', '.join(_pairs(table))}" * bool(table)
+            for name, table in draft["series"].items()
+        ],
         "noise": ["a rerun gives other outputs"] * draft["model"].get("noisy", False),
         **_statement_rows(draft),
+        "measured": calibrating.measured_in_words(draft),
         "method": wrapped([draft.outline().method.name, *_pairs(draft["method"], "name")]),
         "start": wrapped(_pairs(draft["start"])),
         "stop": wrapped(_pairs(draft["stop"])),
@@ -63,6 +71,12 @@ def _statement_rows(draft: Draft) -> dict[str, list[str]]:
         "goals": [goals_in_words(draft) or "none yet"],
         **{key: [trade_in_words(draft, key)] for key in TRADES if key in draft["statement"]},
         "limits": wrapped(draft.limits) or ["none"],
+        "scatter": wrapped(
+            f"{name}: {each.text}" for name, each in draft.outline().scatter.items()
+        ),
+        "reliability": [
+            str(value) for key, value in draft["statement"].items() if key == "reliability"
+        ],
     }
 
 
@@ -89,10 +103,31 @@ def settings(bench: Workbench, _: str = "") -> str:
     return "\n".join(labelled_rows(rows))
 
 
+def _under_the_statement(bench: Workbench) -> Study:
+    study = bench.study()
+    if not bench.draft.only_calibrates:
+        running.from_stored(study, bench.problem().request)
+    return study
+
+
 def summary(bench: Workbench, _: str = "") -> str:
+    study = _under_the_statement(bench)
+    return summaries.in_words(shown(bench.study_path), summaries.summary(archive_of(study)))
+
+
+def predict(bench: Workbench, text: str = "") -> str:
+    """Of "NAME = VALUE, ...", or of a table's file."""
     study = bench.study()
     running.from_stored(study, bench.problem().request)
-    return summaries.in_words(shown(bench.study_path), summaries.summary(archive_of(study)))
+    is_table = text and "=" not in text
+    given = bench.path(text) if is_table else changed_design(study, [text] * bool(text))
+    return str(prediction.predict(archive_of(study), given, None, {}, warn=False))
+
+
+def sensitivity(bench: Workbench, text: str = "") -> str:
+    study = bench.study()
+    running.from_stored(study, bench.problem().request)
+    return str(study.sensitivity(names_asked(study, [text] * bool(text))))
 
 
 def export(bench: Workbench, text: str, overwrite: bool = False) -> str:
@@ -116,14 +151,25 @@ def picture(bench: Workbench, text: str, overwrite: bool = False) -> str:
     if len(rest) > 3:
         raise ValueError("a picture has room for two parameters; leave the others out")
     axes = dict(zip("xy", rest[1:], strict=False))
-    study = bench.study()
-    running.from_stored(study, bench.problem().request)
-    if kind == "levels":
+    study = _under_the_statement(bench)
+    if kind in SURVEYED and bench.draft.has_model:
         with bench.running() as (study, execution):
             save_picture(study, path, kind, on_error=execution.on_error, **axes)
     else:
         save_picture(study, path, kind, **axes)
     return f"Wrote {shown(path)}."
+
+
+def report(bench: Workbench, text: str, overwrite: bool = False) -> str:
+    from evolvent.views.plots.scene import last_sought
+    from evolvent.views.report.page import check_report_path, write_report
+
+    named = bench.path(text) if text else bench.study_path.with_suffix(".html")
+    path = _vacant(check_report_path(named), overwrite)
+    study = bench.study()
+    stated = last_sought(study) if bench.draft.only_calibrates else bench.problem().statement
+    write_report(study, path, stated)
+    return f"Wrote {shown(path)}. It opens in any browser, with no network."
 
 
 def write(bench: Workbench, text: str, overwrite: bool = False) -> str:
@@ -137,7 +183,8 @@ def write(bench: Workbench, text: str, overwrite: bool = False) -> str:
     if not (path.is_file() and path.read_bytes() == content.encode()):
         with replacing(_vacant(path, overwrite)) as file:
             file.write(content)
-    search = "pareto" if bench.problem().statement.kind == "front" else "solve"
+    search = "pareto" if bench.draft.outline().statement.kind == "front" else "solve"
+    search = "calibrate" if bench.draft.only_calibrates else search
     use = f"evolvent {search if bench.draft.has_model else 'ask'} {as_argument(path)}"
     if _leads_to_study(path, bench.study_path):
         bench.written_to(path)
@@ -151,7 +198,7 @@ def write(bench: Workbench, text: str, overwrite: bool = False) -> str:
 def _with_whole_budget(bench: Workbench) -> Draft:
     """A file's budget counts over all runs, and so it covers all that this answer has taken."""
     budget = bench.draft["stop"].get("max_trials")
-    if budget is None or not bench.stored_trials():
+    if budget is None or bench.draft.only_calibrates or not bench.stored_trials():
         return bench.draft
     archive = archive_of(bench.study())
     request = bench.problem().request.entry("solve", archive).request

@@ -241,5 +241,5 @@ def read_goals(text: str, vocabulary: Vocabulary) -> dict[str, list[str]]:
                 raise ValueError(f"say which way: minimize {word}, or maximize {word}")
             goals.setdefault(sense, []).append(name)
     if not goals:
-        raise ValueError(f"name an output as the goal: {listed(outputs)}")
+        raise ValueError(f"name an output as the goal: {listed(vocabulary.plain_goals)}")
     return goals

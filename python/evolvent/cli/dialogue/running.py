@@ -10,8 +10,10 @@ from evolvent.cli.opening import change_unmentioned
 from evolvent.cli.upkeep import reread_in_words, unchanged_in_words
 from evolvent.cli.values import varied_limit
 from evolvent.execution.call import Execution
+from evolvent.insight import exploring
 from evolvent.search.answers import find_design, find_front, sweep_limit
 from evolvent.search.methods import for_many_designs
+from evolvent.search.reliable.checking import reliability_of
 from evolvent.search.request import Request
 from evolvent.search.results.designs import Front, LimitSweep
 from evolvent.search.results.result import Result
@@ -59,6 +61,14 @@ def paid_for(bench: Workbench, request: Request) -> str:
     return f"\n{answer}" if bench.interrupted else str(answer)  # below the terminal's ^C
 
 
+def explore(bench: Workbench, text: str) -> str:
+    count, constraints = trial_count(text, least=1), bench.problem().statement.constraints
+    with bench.running() as (study, execution):
+        done = exploring.explore(archive_of(study), count, 0, Stop(), execution, constraints)
+    bench.interrupted = done.stop_reason == "interrupted"
+    return str(done)
+
+
 def best(bench: Workbench, _: str = "") -> str:
     return free_of_charge(bench, bench.problem().request)
 
@@ -100,6 +110,19 @@ def vary_request(bench: Workbench, text: str) -> Request:
     )
     count = trial_count(budgeted[1]) if budgeted else 0
     return Request(statement, for_many_designs(problem.method), stop=Stop(count))
+
+
+def chance(bench: Workbench, text: str = "") -> str:
+    """The best design's reliability, after new trials around it if a count is given."""
+    problem, count = bench.problem(), trial_count(text) if text else 0
+    if not problem.scatter:
+        raise ValueError("say first how the parameters scatter, as in: scatter width = 0.05")
+    from_stored(study := bench.study(), problem.request)
+    stated = None, problem.scatter, None, Stop(count)
+    if not count:
+        return str(reliability_of(archive_of(study), *stated, Execution()))
+    with bench.running() as (study, execution):
+        return str(reliability_of(archive_of(study), *stated, execution))
 
 
 def best_outputs(bench: Workbench) -> dict[str, float]:

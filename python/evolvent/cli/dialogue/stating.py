@@ -22,6 +22,7 @@ from evolvent.statement.restating import (
     without_limits_on,
     without_trades,
 )
+from evolvent.statement.scatter import FORMS
 from evolvent.statement.statement import EQUALITY_TOLERANCE
 from evolvent.statement.stop import Stop
 from evolvent.support import checks
@@ -121,6 +122,22 @@ def constrain(bench: Workbench, text: str) -> None:
     draft = draft.setting("statement", {"linear": None}).setting("model", {"constraints": new})
     if not draft.unranged:
         draft.outline().model._require_room()
+    bench.revise(draft)
+
+
+def scatter(bench: Workbench, text: str) -> None:
+    """Of "NAME = HOW". "none" takes it out, and with the last one the reliability."""
+    name, how = phrases.first_and_rest(text)
+    phrases.known("parameter", name, bench.draft["parameters"])
+    if not how:
+        raise ValueError(f"say how {name} scatters: {FORMS}")
+    draft = bench.draft.setting("scatter", {name: phrases.read_value(how)})
+    bench.revise(draft if draft["scatter"] else draft.setting("statement", {"reliability": None}))
+
+
+def reliability(bench: Workbench, text: str) -> None:
+    draft = bench.draft.setting("statement", {"reliability": phrases.read_value(text)})
+    _ = draft.outline().request  # which refuses one that nothing can serve
     bench.revise(draft)
 
 

@@ -77,7 +77,7 @@ class Workbench:
         return len(jobs_of(archive_of(Study(path=path)))) if path.exists() else 0
 
     def revise(self, draft: Draft) -> None:
-        draft = draft.without_stray_units()
+        draft = draft.without_strays()
         draft.outline()
         self._change(replace(self._answers, draft=draft))
 
@@ -140,14 +140,15 @@ class Workbench:
 
     def problem(self) -> StatedProblem:
         """Without the model's code."""
-        self.draft.refuse_if_open()
+        self.draft.refuse_if_open(to_search=True)
         return self.draft.outline()
 
     def study(self) -> Study:
         """Under today's region, to be looked at. Only the model itself can tell what is stale."""
         if not self.stored_trials():
             raise ValueError("there are no trials yet; run first")
-        model = self.problem().model
+        self.draft.refuse_if_open()
+        model = self.draft.outline().model
         with suppress(ValueError), own_imports(self.draft):  # a broken model need not bar a look
             model = self._loaded().model
         return Study(model, self.study_path)
@@ -211,9 +212,16 @@ def _unless_empty(study: Path) -> Iterator[None]:
 
 
 def _draft_of_problem(path: Path) -> Draft:
-    read_problem(Path(shown(path)), load=False)
+    read_problem(Path(shown(path)), load=False, needs_goal=False)
     draft = Draft.of_tables(path.parent.resolve(), read_tables(path))
-    return draft if draft.goals else draft.setting("statement", {"minimize": draft.outputs})
+    if draft["measurement"]:
+        return draft
+    read_problem(Path(shown(path)), load=False)
+    return (
+        draft
+        if draft.goals
+        else draft.setting("statement", {"minimize": [draft.vocabulary.plain_goals[0]]})
+    )
 
 
 def _draft_of_study(path: Path) -> Draft:
@@ -223,7 +231,8 @@ def _draft_of_study(path: Path) -> Draft:
     with suppress(ValueError):
         beside = _draft_of_problem(path.with_suffix(".toml"))
         if beside.names == draft.names:
-            draft = draft.having(model=beside["model"]) if draft.goals else beside
+            own = {table: beside[table] for table in ("model", "series")}
+            draft = draft.having(**own) if draft.goals else beside
         elif all(set(old) & set(new) for old, new in zip(draft.names, beside.names, strict=True)):
             draft = beside
     if noisy and "noisy" not in draft["model"]:  # it was given as an option

@@ -1,10 +1,11 @@
 """Writes problem files. `read_problem` reads each back as the problem that it was made from."""
 
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from evolvent.cli.dialogue.draft import Draft, Table, file_and_name
 from evolvent.cli.dialogue.imports import own_imports
@@ -26,10 +27,16 @@ def problem_text(draft: Draft, folder: Path) -> str:
         if "command" in draft["model"]:
             changes |= _moved_command(draft, folder)
         draft = draft.setting("model", changes)
+        draft = draft.having(measurement=moved_sources(draft["measurement"], draft.folder, folder))
     return as_toml(draft.tables)
 
 
 def as_toml(tables: Mapping[str, Table]) -> str:
+    """tomli-w spells the keys and values, and the lines are laid out here.
+
+    Its own layout would move a parameter that is a table behind the others, where order matters,
+    and give each bound a line.
+    """
     lines = [f"format = {FORMAT}"]
     for name, table in tables.items():
         lines += _table(name, table)
@@ -56,23 +63,18 @@ def _assignment(key: str, value: Any) -> str:
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
+    return tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
 
 
 def toml_value(value: Any) -> str:
     match value:
-        case str():
-            escaped = re.sub(r'["\\]', r"\\\g<0>", value)
-            return (
-                '"' + "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in escaped) + '"'
-            )
         case list() | tuple():
             return f"[{', '.join(map(toml_value, value))}]"
         case dict():
             pairs = ", ".join(f"{_key(key)} = {toml_value(each)}" for key, each in value.items())
             return f"{{ {pairs} }}" if pairs else "{}"
         case _:
-            return str(value).lower()
+            return tomli_w.dumps({"_": value}).removeprefix("_ = ").removesuffix("\n")
 
 
 def relative(path: Path, folder: Path) -> str:
@@ -107,6 +109,16 @@ def moved_references(model: Table, old: Path, new: Path) -> dict[str, Any]:
         file, name = file_and_name(model[key])
         changes[key] = f"{moved(file, old, new)}:{name}"
     return changes
+
+
+def moved_sources(sources: Table, old: Path, new: Path) -> dict[str, Any]:
+    """The tables of a measurement, as seen from another folder."""
+    return {
+        name: {**each, "file": moved(each.get("file"), old, new)}
+        if isinstance(each, dict)
+        else moved(each, old, new)
+        for name, each in sources.items()
+    }
 
 
 def _moved_command(draft: Draft, folder: Path) -> Table:

@@ -6,7 +6,16 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from evolvent.cli.problem.keys import MODELS, NUMBER, PARAMETER, check_keys, checked, read_tables
+from evolvent.cli.problem.calibration import StatedCalibration, stated_calibration
+from evolvent.cli.problem.keys import (
+    MODELS,
+    NUMBER,
+    PARAMETER,
+    SERIES,
+    check_keys,
+    checked,
+    read_tables,
+)
 from evolvent.cli.problem.source import file_digests, load_function
 from evolvent.execution.method import Method
 from evolvent.formula.linear import parse_linear
@@ -14,9 +23,11 @@ from evolvent.model.errors import failures
 from evolvent.model.files import dependencies
 from evolvent.model.model import Model
 from evolvent.model.parameters import Choice, Fidelity, Integer, Parameter, Real, as_parameter
-from evolvent.program.command import Command
+from evolvent.model.series import Series
+from evolvent.program.command import Command, declared_outputs
 from evolvent.search.methods import as_method
 from evolvent.search.request import Request
+from evolvent.statement.scatter import Scatter, read_reliability, read_scatter, read_tolerances
 from evolvent.statement.start import read_start
 from evolvent.statement.statement import EQUALITY_TOLERANCE, Statement, read_statement
 from evolvent.statement.stop import Stop
@@ -40,10 +51,16 @@ class StatedProblem:
     """The "file.py:function" that draws a design."""
     gradient: str | None
     """The one that gives the outputs' derivatives."""
+    scatter: Scatter
+    reliability: float | None
+    calibration: StatedCalibration
 
     @property
     def request(self) -> Request:
-        return Request(self.statement, self.method, read_start(self.model, self.x0), self.stop)
+        """Without a reliability, a search ignores the scatter."""
+        wanted, start = self.reliability, read_start(self.model, self.x0)
+        tolerances = read_tolerances(self.model, self.scatter or None, wanted) if wanted else None
+        return Request(self.statement, self.method, start, self.stop, tolerances=tolerances)
 
 
 def read_problem(
@@ -76,7 +93,7 @@ def read_problem(
 
 def problem_of(tables: Mapping[str, Any], path: Path, *, load: bool = True) -> StatedProblem:
     """The problem that a file at `path` would state, if it had these tables."""
-    return _problem(checked(dict(tables)), path, load)
+    return _problem(checked(dict(tables)), path, load, needs_goal="measurement" not in tables)
 
 
 def _problem(
@@ -87,16 +104,18 @@ def _problem(
     # All that can be checked without the model's code comes first, for that may be slow to load.
     described, stated = document["model"], dict(document["statement"])
     parameters = {name: _parameter(name, each) for name, each in document["parameters"].items()}
-    outputs = described.get("outputs", "f")
+    outputs = _outputs(described, document.get("series", {}))
     derived = document.get("derived")
     texts = as_list(stated.pop("linear", []))
     for text in texts:
         parse_linear(text, list(parameters))  # refuses one that is not linear
     constraints = [*as_list(described.get("constraints", [])), *texts]
-    names = list(outputs) if isinstance(outputs, dict) else outputs
+    names = declared_outputs(outputs)
     outline = Model(None, parameters, names, constraints=constraints, derived=derived)
     if not (needs_goal or stated.keys() & {"minimize", "maximize"}):
-        stated = {**stated, "minimize": outline.outputs[0]}
+        stated = {**stated, "minimize": outline._vocabulary.plain_goals[0]}
+    scatter = read_scatter(outline, document["scatter"]) if document.get("scatter") else {}
+    reliability = read_reliability(stated.pop("reliability")) if "reliability" in stated else None
     statement = read_statement(outline._vocabulary, **stated)
     tolerance = stated.get("equality_tolerance", EQUALITY_TOLERANCE)
     method, stop = _method(document.get("method", "auto")), Stop(**document["stop"])
@@ -106,9 +125,9 @@ def _problem(
     on_error = described.get("on_error", "raise")
     failures(on_error)
     units = document.get("units", {})
-    check_keys(
-        units, dict.fromkeys([*outline._vocabulary.names, *statement.goals], (str,)), "in [units]"
-    )
+    labelled = [*outline._vocabulary.names, *outline._abscissae, *statement.goals]
+    check_keys(units, dict.fromkeys(labelled, (str,)), "in [units]")
+    calibration = stated_calibration(document, outline, path.parent)
 
     source, noisy = None, described.get("noisy", False)
     if load and "function" in described:
@@ -119,10 +138,12 @@ def _problem(
         )
         model._file_digests = file_digests(source)
     elif load and "command" in described:
-        model, source = _command({**described, "derived": derived}, parameters, path)
+        model, source = _command(
+            {**described, "outputs": outputs, "derived": derived}, parameters, path
+        )
     else:
-        model = Model(None, parameters, outline.outputs, noisy=noisy, derived=derived)
-    model._constraints = outline._constraints
+        model = Model(None, parameters, names, noisy=noisy, derived=derived)
+    model._constraints, model._units = outline._constraints, dict(units)
     if load:
         model._depends_on = dependencies(described.get("depends_on"), path.parent.resolve())
         model._study_paths.add(path.resolve())
@@ -138,7 +159,34 @@ def _problem(
         units,
         described.get("draw"),
         described.get("gradient"),
+        scatter,
+        reliability,
+        calibration,
     )
+
+
+def _outputs(described: Mapping[str, Any], tables: Mapping[str, Any]) -> Any:
+    """As a model takes them. A series comes last, unless `outputs` has its name in some place."""
+    if not tables:
+        return described.get("outputs", "f")
+    series = {}
+    for name, table in tables.items():
+        if not isinstance(table, dict):
+            raise ValueError(
+                f'series {name!r} needs a table, as in {{file = "out.txt", t = "time", y = "v"}}, '
+                "or {} if a function returns it"
+            )
+        check_keys(table, SERIES, f"in series {name!r}")
+        series[name] = Series(name, **table)
+    given = described.get("outputs", [])
+    if isinstance(given, dict):
+        for name in (name for name in series if given.get(name)):
+            raise ValueError(
+                f"{name!r} is a series, so [series] says how it is read; leave one out"
+            )
+        return given | series
+    listed = [series.get(each, each) if isinstance(each, str) else each for each in as_list(given)]
+    return listed + [each for each in series.values() if each not in listed]
 
 
 def _command(

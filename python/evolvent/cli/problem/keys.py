@@ -64,7 +64,9 @@ _TABLES: dict[str, dict[str, tuple[type, ...]]] = {
         "reference": (list, dict),
         "concessions": (list, dict, str, *NUMBER),
         "equality_tolerance": NUMBER,
+        "reliability": (*NUMBER, str),
     },
+    "calibration": {"criterion": (str,), "threshold": NUMBER, "weights": (dict,)},
     "stop": {field.name: NUMBER for field in fields(Stop)},
 }
 PARAMETER: dict[str, tuple[type, ...]] = {
@@ -78,12 +80,18 @@ PARAMETER: dict[str, tuple[type, ...]] = {
     "cost": (list,),
     "was": (*NUMBER, str, bool),
 }
+SERIES: dict[str, tuple[type, ...]] = {"file": (str,), "t": (str, int), "y": (str, int)}
+MEASURED = dict.fromkeys(("file", "t", "y", "weights", "sheet", "encoding", "decimal"), (str,))
 _TOP: dict[str, tuple[type, ...]] = {
     "format": (int,),
     "model": (dict,),
     "parameters": (dict,),
+    "series": (dict,),
     "derived": (dict,),
     "statement": (dict,),
+    "scatter": (dict,),
+    "measurement": (dict,),
+    "calibration": (dict,),
     "method": (dict, str),
     "start": (dict,),
     "stop": (dict,),

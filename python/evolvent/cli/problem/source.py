@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from evolvent.formats.text import check_python_source
-from evolvent.model import evaluator
+from evolvent.model import curves, evaluator
 from evolvent.model.errors import CannotRun
-from evolvent.support import checks
+from evolvent.support import checks, working_folder
 
 _PACKAGE = Path(__file__).parents[2]
+_CALLERS = (evaluator.__file__, curves.__file__)  # the two places that call a model
 BESIDE_THE_PROBLEM = "the problem file's folder"
 
 
@@ -41,7 +42,8 @@ def load_function(
     assert spec is not None
     module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
     try:
-        loader.exec_module(module)
+        with working_folder.lent():
+            loader.exec_module(module)
     except (Exception, SystemExit) as error:
         raise in_one_line(error, traceback.extract_tb(error.__traceback__), path) from error
     functions = {key: each for key, each in vars(module).items() if callable(each)}
@@ -61,7 +63,8 @@ def load_reporting(
     @wraps(function)
     def reporting(*arguments: Any, **named: Any) -> Any:
         try:
-            return function(*arguments, **named)
+            with working_folder.lent():
+                return function(*arguments, **named)
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
             raise in_one_line(error, frames, path, who) from error
@@ -89,7 +92,7 @@ def model_errors(path: Path | None) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         remote = getattr(error.__cause__, "frames", None)
         frames = remote or traceback.extract_tb(error.__traceback__)
-        calls = [i for i, each in enumerate(frames) if each.filename == evaluator.__file__]
+        calls = [i for i, each in enumerate(frames) if each.filename in _CALLERS]
         if path is None or not calls or isinstance(error, CannotRun):
             raise
         # Compiled code leaves no frames: its errors come straight out of the call to the core.

@@ -12,10 +12,11 @@ from evolvent.decide.choose.gaps import ALIKE, close_to, gaps_around, thinned
 from evolvent.decide.choose.result import Design
 from evolvent.decide.choose.workshop import Known, Stopped, Workshop
 from evolvent.decide.conversation import Memory
-from evolvent.decide.goals import goals_of, labelled
+from evolvent.decide.goals import goals_of
 from evolvent.decide.questions import Alternatives, Asking, Rank
 from evolvent.search.study import archive_of
 from evolvent.support.arrays import Floats
+from evolvent.support.formatting import with_unit
 
 # Tells the person what is going on, and gives a way to learn that they have had enough of it.
 Busy = Callable[[str], AbstractContextManager[Stopped]]
@@ -116,7 +117,7 @@ class Rounds:
     def _question(self, shown: Floats) -> Rank:
         designs = [self.design(each) for each in shown]
         details = [
-            {labelled(name, self._units.get(name, "")): value for name, value in pairs}
+            {with_unit(name, self._units.get(name, "")): value for name, value in pairs}
             for pairs in (design.parameters.items() for design in designs)
         ]
         values, title = self.values(shown), f"Ranking {len(self.rankings) + 1}."

@@ -9,8 +9,8 @@ from evolvent.decide.interior import interior
 from evolvent.decide.molp.problem import MolpProblem
 from evolvent.decide.polytope import Sparse
 from evolvent.decide.projection import Projection
-from evolvent.decide.standard import StandardForm, standard_form
-from evolvent.support.arrays import Floats
+from evolvent.decide.standard import StandardForm, scaled, standard_form
+from evolvent.support.arrays import Floats, Mask
 
 # A difference below this share of the terms that it comes from is rounding.
 NOISE = 1e-9
@@ -25,7 +25,7 @@ class Program:
 
     def __init__(self, problem: MolpProblem) -> None:
         self.problem, goals = problem, problem.goals
-        form = standard_form(problem.polytope.with_far_bounds_as_rows())
+        form = standard_form(problem.polytope.without_far_rows().with_far_bounds_as_rows())
         self.form, self.start = _started(form, problem.x0)
 
         rows = signs(goals)[:, None] * (problem.objectives @ self.form.M)
@@ -102,20 +102,43 @@ class Program:
         self, row: Floats, A_ub: Floats | None = None, b_ub: Floats | None = None
     ) -> OptimizeResult:
         """Entries of `row` past the form's own are free variables, which only A_ub holds."""
-        form, more = self.form, len(row) - len(self.start)
-        lower = np.where(np.append(form.free, [True] * more), -np.inf, 0)
-        answer: OptimizeResult = linprog(  # type: ignore[call-overload]
-            -row / (abs(row).max() or 1),
-            A_ub,
-            b_ub,
-            sparse.hstack([form.A, Sparse((len(form.b), more))]),
-            form.b,
-            bounds=np.column_stack([lower, np.full(len(row), np.inf)]),
-            # The goals' rows are dense, which slows the simplex method more than the other.
-            method="highs" if A_ub is None or len(row) < LARGE else "highs-ipm",
-            options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
-        )
-        return answer
+        form, count = self.form, len(self.start)
+        more = len(row) - count
+        A_eq = Sparse(sparse.hstack([form.A, Sparse((len(form.b), more))]))
+        free = np.append(form.free, np.ones(more, bool))
+        answer = _solved(row, A_ub, b_ub, A_eq, form.b, free)
+        if answer.success:
+            return answer
+        # No balance suits all rows beside a big M, and HiGHS may then see a ray where none is.
+        # With each variable measured by its start, the M's row is merely slack.
+        units = np.where(free, 1, np.append(self.start, np.ones(more)))
+        rows = 1 / (abs(A_eq) @ units)
+        A_ub = None if A_ub is None else A_ub * units
+        again = _solved(row * units, A_ub, b_ub, scaled(A_eq, rows, units), rows * form.b, free)
+        if not again.success:
+            return answer
+        s = again.x * units
+        # Such a row has lost its small entries, and holds again a little way inside.
+        s[:count] += NOISE * (self.start - s[:count])
+        again["x"] = s
+        return again
+
+
+def _solved(
+    row: Floats, A_ub: Floats | None, b_ub: Floats | None, A_eq: Sparse, b_eq: Floats, free: Mask
+) -> OptimizeResult:
+    answer: OptimizeResult = linprog(  # type: ignore[call-overload]
+        -row / (abs(row).max() or 1),
+        A_ub,
+        b_ub,
+        A_eq,
+        b_eq,
+        bounds=np.column_stack([np.where(free, -np.inf, 0), np.full(len(row), np.inf)]),
+        # The goals' rows are dense, which slows the simplex method more than the other.
+        method="highs" if A_ub is None or len(row) < LARGE else "highs-ipm",
+        options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+    )
+    return answer
 
 
 def _started(form: StandardForm, x0: Floats | None) -> tuple[StandardForm, Floats]:

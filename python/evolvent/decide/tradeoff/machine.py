@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evolvent.decide.goals import Goal, labelled, signs
+from evolvent.decide.goals import Goal, signs
 from evolvent.decide.questions import NO, UNKNOWN, YES, Alternatives, Asking, Note, Pick, Tradeoff
 from evolvent.decide.tradeoff.cones import efficient
 from evolvent.decide.tradeoff.edges import Edge, unblocked
@@ -16,7 +16,7 @@ from evolvent.decide.tradeoff.result import Offer, Step
 from evolvent.decide.tradeoff.trials import Interrupted
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
-from evolvent.support.formatting import counted
+from evolvent.support.formatting import counted, with_unit
 
 VARIANTS = ("single", "weighted")
 INEFFICIENT = "inefficient"
@@ -225,7 +225,7 @@ class EdgeWalk:
     def _table(self, designs: Floats, values: Floats) -> Alternatives:
         moving = np.flatnonzero((designs != self.x).any(axis=0))[:MOST_COLUMNS].tolist()
         names = [self._region.names[j] for j in moving]
-        labels = [labelled(name, self._units.get(name, "")) for name in names]
+        labels = [with_unit(name, self._units.get(name, "")) for name in names]
         details = [dict(zip(labels, x[moving], strict=True)) for x in (self.x, *designs)]
         return Alternatives(self._goals, np.vstack([self.values, values]), self.values, details)
 

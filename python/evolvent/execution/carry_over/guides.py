@@ -47,7 +47,8 @@ def count_guides(store: _core.Trials, statement: Statement) -> int:
     """Apart from those that are merely out of bounds."""
     if store.uniform:
         return 0
-    lacking = have_failed(store.outputs()[:, statement.needs])
+    store = statement.with_readouts(store)
+    lacking = have_failed(statement.needed(store))
     return int(((store.stale() | lacking) & ~store.failed()).sum())
 
 

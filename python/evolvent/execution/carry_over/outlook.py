@@ -11,6 +11,7 @@ from evolvent.archive.contents import Contents
 from evolvent.execution.carry_over.box import Surroundings
 from evolvent.execution.carry_over.kriging import Kriging
 from evolvent.model.model import Model
+from evolvent.model.outputs import have_failed
 from evolvent.statement.ordering import Places, answers, usable
 from evolvent.statement.statement import Statement
 from evolvent.support.arrays import Floats, Mask
@@ -88,10 +89,13 @@ class Outlook:
         for column in self._statement.needs if open_.any() else ():
             outputs[open_, column] = self._expected(column, open_, corrected)
         rows = np.flatnonzero(open_ | ~self._is_guide)
-        store = _core.Trials(self._designs.shape[1], outputs.shape[1])
-        store.extend(
-            self._designs[rows], outputs[rows], failed=np.zeros(len(rows), bool), repeats=True
+        x, given = self._designs[rows], outputs[rows]
+        columns = self._statement.rows(x, given)
+        undefined = ~have_failed(given[:, self._statement.needs]) & have_failed(
+            columns[:, given.shape[1] :]
         )
+        store = _core.Trials(x.shape[1], columns.shape[1])
+        store.extend(x, columns, failed=undefined, repeats=True)
         found = rows[answers(self._model, store, self._statement)]
         return np.asarray(found[self._is_guide[found]])
 

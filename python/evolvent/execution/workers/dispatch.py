@@ -18,6 +18,7 @@ from evolvent.execution.outage import OutageWatch
 from evolvent.execution.workers.opening import open_pool
 from evolvent.execution.workers.pools import Pool, WorkerDied, broken
 from evolvent.model.evaluator import SLICE, Batch, Evaluator, Order
+from evolvent.support import working_folder
 
 
 class Work(Protocol):
@@ -34,6 +35,7 @@ class Work(Protocol):
         """Takes one trial out of the budget, if one is left."""
 
 
+@working_folder.lent()  # workers start in the model's folder
 def make_trials(
     call: Call,
     evaluator: Evaluator,
@@ -43,12 +45,17 @@ def make_trials(
 ) -> None:
     """After an outage that was waited out, `work` is called anew, on the trials that are left."""
     watch = OutageWatch(call)
+
+    def tick() -> None:
+        update()
+        execution.heartbeat()
+
     while True:
         try:
-            Dispatcher(call, open_pool(call, evaluator, execution), work(), watch).run(update)
+            Dispatcher(call, open_pool(call, evaluator, execution), work(), watch).run(tick)
         finally:
             watch.give_back()
-        if not watch.wait_out(update):
+        if not watch.wait_out(tick):
             return
 
 
@@ -239,7 +246,9 @@ class Dispatcher:
             rows = (replace(order, x=row[None]) for row in order.x)
             self._waiting.extend(replace(flight, order=row, second_try=True) for row in rows)
             return
-        self._enter(flight, Batch.failure(order.x, len(self._archive.model.outputs), death.note()))
+        self._enter(
+            flight, Batch.failure(order.x, len(self._archive.model._declared), death.note())
+        )
 
     def _salvage(self) -> None:
         """Keeps what had ended by the time of Ctrl-C, but no failure: it may be from the signal."""

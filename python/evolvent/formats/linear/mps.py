@@ -4,6 +4,7 @@ HiGHS's reader would not serve: it keeps the first N row and drops the others.
 """
 
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 
@@ -12,6 +13,8 @@ import numpy as np
 from evolvent.formats.linear.program import BadLine, LinearProblem, coefficient, limit, matrix_of
 
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_COMMENT_FIELDS = (14, 39)  # a $ at the start of the third or the fifth begins a comment
+_COMMENT = re.compile(r"(?:^|(?<=\s))\$(?!\S).*|^(?: {14}| {39})\$.*")
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")
 _NOT_LINEAR = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS")
 _SENSES = {
@@ -36,6 +39,9 @@ def parse_mps(lines: Sequence[str]) -> LinearProblem:
 
 
 def _fixed_fields(line: str) -> list[str]:
+    for start in _COMMENT_FIELDS:
+        if line[start : start + 1] == "$":
+            line = line[:start]
     fields = [line[start:end].strip() for start, end in _FIXED_FIELDS]
     if "".join(line[:72].split()) != "".join("".join(fields).split()):
         raise ValueError("a name or a number lies outside the fixed columns")
@@ -56,6 +62,7 @@ class _Reader:
         self._lower: dict[str, float] = {}
         self._upper: dict[str, float] = {}
         self._sets: dict[str, list[str]] = {}
+        self._last_name: dict[str, str] = {}  # by section; a line without one repeats it
         self._sections: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._stray,
             "OBJSENSE": self._sense,
@@ -70,7 +77,8 @@ class _Reader:
 
     def read(self, lines: Sequence[str], split: Callable[[str], list[str]]) -> None:
         take: Callable[[list[str]], None] = self._stray
-        for number, line in enumerate(lines, 1):
+        for number, whole in enumerate(lines, 1):
+            line = _COMMENT.sub("", whole) if "$" in whole else whole
             words = line.split()
             if not words or line.startswith("*") or words[0] == "*":
                 continue
@@ -143,7 +151,7 @@ class _Reader:
     def _row(self, words: list[str]) -> None:
         kind, name, *rest = [*words, ""][: max(len(words), 2)]
         kind = kind.upper()
-        if kind == "N" and len(rest) == 4:
+        if kind == "N" and len(rest) == 4 and rest[0][0] != "$":
             # Gurobi adds a priority, a weight and two tolerances. A negative weight turns the goal.
             if [coefficient(word) for word in rest][1] < 0:
                 self._reversed.add(name)
@@ -154,7 +162,11 @@ class _Reader:
         self._rows[name], self._kinds[name] = len(self._rows), kind
 
     def _column(self, words: list[str]) -> None:
-        name, *rest = self._uncommented(words)
+        words = self._uncommented(words)
+        if len(words) % 2 == 0 and words[0] in self._rows and self._columns:
+            words = [self._last_name["COLUMNS"], *words]
+        name, *rest = words
+        self._last_name["COLUMNS"] = name
         if rest and rest[0].upper().strip("'\"") == "MARKER" and rest[0] not in self._rows:
             raise ValueError(f"{_NO_INTEGERS}; remove the MARKER lines to solve the relaxation")
         column = self._columns.setdefault(name, len(self._columns))
@@ -167,7 +179,7 @@ class _Reader:
         words = self._uncommented(words)
         named = len(words) % 2
         pairs = list(self._pairs(words[named:]))
-        if named and not self._is_first_set(section, words[0]):
+        if not self._is_first_set(section, words[:named]):
             return
         for row, value in pairs:
             if row in values:
@@ -188,7 +200,7 @@ class _Reader:
         value, column = limit(rest[-1]) if has_number else 0.0, names[-1]
         if column not in self._columns:
             raise ValueError(f"there is no column {column!r} in COLUMNS")
-        if len(names) == 2 and not self._is_first_set("BOUNDS", names[0]):
+        if not self._is_first_set("BOUNDS", names[:-1]):
             return
         if kind in ("LO", "FX", "FR", "MI"):
             self._lower[column] = value if valued else -math.inf
@@ -210,7 +222,11 @@ class _Reader:
                 return words[:index]
         return words or [""]
 
-    def _is_first_set(self, section: str, name: str) -> bool:
+    def _is_first_set(self, section: str, given: list[str]) -> bool:
+        """`given` is the set's name, if the line has one."""
+        self._last_name.update((section, name) for name in given)
+        if (name := self._last_name.get(section)) is None:
+            return True
         names = self._sets.setdefault(section, [name])
         names[1:] = names[1:] or [name] * (name != names[0])
         return name == names[0]

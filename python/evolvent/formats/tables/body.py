@@ -3,20 +3,21 @@
 import re
 from collections.abc import Sequence
 
-from evolvent.formats.numerals import is_missing, is_number, is_value
+from evolvent.formats.numerals import is_number, is_value
 from evolvent.formats.tables.cells import SPACES, TOTAL, folded, plain, shown
 from evolvent.formats.tables.grid import Grid, Row
-from evolvent.formats.tables.header import Header, is_units, numeric_columns
+from evolvent.formats.tables.header import Header, numeric_columns
 
 _SUMMARY = re.compile(r"(?:sum|mean|average|avg|median|min|max|std|stdev|mittelwert):?")
 _RULE = re.compile(r"(?=[-+|:\s]*?(?:---|===|___))[-=_+|:\s]*+|```\w*")
+_RUN_TOGETHER = re.compile(r"[+-]?\d++(?:[+-]\d++|\.\d++\.)[\d.eEdD+-]*+")
 _WORD = re.compile(r"[^\W\d]{3}")
 
 
 def data_rows(grid: Grid, header: Header, needed: Sequence[str]) -> list[int]:
-    """The indices of the rows that hold data. Each has a cell for every named column."""
+    """The indices of the rows that hold data. Each of them fits the header."""
     numeric = [place for place in numeric_columns(grid, header.end) if place < len(header.names)]
-    start = header.end + _has_units_row(grid, header)
+    start = header.end
     # Concatenated files repeat all that stands above the data.
     heading = {
         _key(row) for row in (*grid.rows[:start], header.names) if not all(map(is_value, row))
@@ -57,20 +58,6 @@ def _key(row: Row) -> Row:
     return tuple(folded(cell) for cell in row if plain(cell))
 
 
-def _has_units_row(grid: Grid, header: Header) -> bool:
-    if header.row is None or header.end + 1 >= len(grid.rows):
-        return False
-    row, below = grid.rows[header.end : header.end + 2]
-    if len(row) > 1 and not "".join(row).strip(SPACES + "-"):
-        return True  # a dash is the unit of a pure number
-    if not grid.delimiter:
-        # A name without a unit may be merged over both rows.
-        row = tuple("" if plain(cell) in header.names else cell for cell in row)
-    return is_units(row) and any(
-        is_number(value) and not is_missing(unit) for unit, value in zip(row, below, strict=False)
-    )
-
-
 def _is_comment(
     grid: Grid, index: int, header: Header, numeric: list[int], all_marked: bool
 ) -> bool:
@@ -80,7 +67,11 @@ def _is_comment(
     like_data = (
         header.fits(row)
         and (len(row) == 1 or any(map(plain, row[1:])))
-        and all(is_value(row[place]) for place in numeric if place and header.names[place])
+        and all(
+            is_value(row[place])
+            for place in numeric
+            if 0 < place < len(row) and header.names[place]
+        )
     )
     if not like_data:
         return True
@@ -140,7 +131,9 @@ def _is_footer(
 def _ragged(grid: Grid, index: int, header: Header) -> str:
     count, width = len(grid.rows[index]), len(header.names)
     model = "the other rows have" if header.row is None else "the header has"
-    if count < width:
+    if count < width and any(map(_RUN_TOGETHER.fullmatch, grid.rows[index])):
+        mend = "some of its numbers touch, so print them in wider fields"
+    elif count < width:
         mend = "give every column a cell, with nan for a missing value"
     elif grid.delimiter == ",":
         mend = "name every column, and put double quotes around a cell with a comma in it"

@@ -14,10 +14,12 @@ from evolvent.formats.tables.grid import (
     Row,
     check_cell_count,
 )
-from evolvent.formats.tables.header import find_header
+from evolvent.formats.tables.header import find_header, is_figures
+from evolvent.formats.tables.packed import COMPOUND, parted, spread_vectors
 
 _ALIGNED = "  "  # two spaces or more, so that a name or a label may hold a single one
-_DELIMITERS = ("\t", ";", ",", "|", " ", _ALIGNED)  # a tie goes to the earlier
+_PACKED = " -("  # spaces, signs between numbers that touch, and the brackets of vectors
+_DELIMITERS = ("\t", ";", ",", "|", _PACKED, " ", _ALIGNED)  # a tie goes to the earlier
 _SAMPLE_CHARACTERS = 2**20
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
@@ -27,6 +29,9 @@ _END_COMMENT = re.compile(r"(?<=\d)\s++#\s")
 _COMMA_NUMBER = re.compile(r"[+-]?\d+(?:,\d+(?:[eE][+-]?\d+)?)?")
 # A unit in brackets belongs to the name before it: t [s].
 _WORDS = {
+    _PACKED: re.compile(
+        rf"{_QUOTED}(?!\S)|[^\s\[(#%\d.+-]\S*+ [\[(][^\])\s]{{0,40}}[\])](?!\S)|{COMPOUND}|\S+"
+    ),
     " ": re.compile(rf"{_QUOTED}(?!\S)|[^\s\[(#%]\S*+ [\[(][^\])]{{0,40}}[\])](?!\S)|\S+"),
     _ALIGNED: re.compile(rf"{_QUOTED}(?!\S)|\S+(?: \S+)*"),
 }
@@ -57,7 +62,7 @@ def _choose_delimiter(text: str, source: str, names: Sequence[str], decimal: str
     samples = {
         delimiter: _Sample(_grid(start, source, delimiter, SAMPLE_ROWS), names)
         for delimiter in _DELIMITERS
-        if delimiter in start or delimiter in ("\t", " ")
+        if delimiter in start or delimiter in ("\t", " ", _PACKED)
     }
     # Spaces count only if no other delimiter gives a header that all rows fit.
     flawless = [sample for sample in samples.values() if sample.is_flawless()]
@@ -66,6 +71,8 @@ def _choose_delimiter(text: str, source: str, names: Sequence[str], decimal: str
     same_names = spaced.header.names == tuple(filter(None, best.header.names))
     if "\t\t" in start and same_names and best.regular < spaced.regular == 1:
         return " "  # tabs typed until the columns line up
+    if best.header.row is None and samples[_PACKED].lines_up_with(best, start):
+        return _PACKED
     if best.may_be_one_column() and decimal != ".":
         if decimal == ",":
             return "\t"
@@ -93,6 +100,7 @@ class _Sample:
             self.grid.delimiter not in _WORDS
             and self.header.row is not None
             and len(self.header.names) > 1
+            and not is_figures(self.grid.rows[self.header.row])
             and not self.lacking
             and self.regular == 1
             and bool(self.body)
@@ -111,6 +119,16 @@ class _Sample:
         elif any(mark in "".join(self.header.names) for mark in ",;"):
             looks -= 1.5  # "t,y" above 1,2 is two columns, not one with decimal commas
         return -self.lacking, looks + 0.4 * (self.header.row is not None)
+
+    def lines_up_with(self, tabbed: "_Sample", text: str) -> bool:
+        """Whether it finds names that are padded with spaces, above rows that have tabs."""
+        names = self.header.names
+        return (
+            tabbed.grid.delimiter == "\t"
+            and self.header.row is not None
+            and len(names) == len(tabbed.header.names) > 1
+            and all(f"{name}  " in text for name in names[:-1])
+        )
 
     def may_be_one_column(self) -> bool:
         """Whether it has no header, and every row is like 1,5."""
@@ -132,6 +150,8 @@ def _grid(text: str, source: str, delimiter: str, max_rows: int | None = None) -
         grid.append(line, row, comment=comment)
         if len(grid.rows) == max_rows:
             break
+    if delimiter in ("\t", _PACKED) and ("(" in text or ",\t" in text):
+        spread_vectors(grid)
     return grid
 
 
@@ -155,7 +175,9 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, Row, bool]]:
     for match in records.finditer(text):
         record = match[0].rstrip("\r\n")
         if words:
-            row = words.findall(_without_end_comment(record) if "#" in record else record)
+            row = words.findall(_bare(record))
+            if delimiter == _PACKED:
+                row = parted(row, record)
         elif '"' in record:
             row = cells.findall(record + delimiter)
         else:
@@ -166,8 +188,11 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, Row, bool]]:
         line += 1 + (len(_LINE_END.findall(record)) if match.lastgroup == "quoted" else 0)
 
 
-def _without_end_comment(record: str) -> str:
-    comment = _END_COMMENT.search(record, record.rfind('"') + 1)
+def _bare(record: str) -> str:
+    """Without a comment at its end, and the brackets that Fluent puts around its names."""
+    if record.startswith('("') and record.endswith('")'):
+        return record[1:-1]
+    comment = _END_COMMENT.search(record, record.rfind('"') + 1) if "#" in record else None
     return record[: comment.start()] if comment else record
 
 

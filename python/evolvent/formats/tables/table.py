@@ -1,7 +1,9 @@
 """Tables as people save them: CSV, TSV, whitespace-separated text and workbooks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from evolvent.formats.tables.body import data_rows
 from evolvent.formats.tables.cells import UnsolvedFormula, listed, plain, positions, shown
 from evolvent.formats.tables.decoding import CodePages, decode
 from evolvent.formats.tables.delimited import split
-from evolvent.formats.tables.grid import MAX_BYTES, Grid
+from evolvent.formats.tables.grid import MAX_BYTES, Grid, Row
 from evolvent.formats.tables.header import find_header, numeric_columns
 from evolvent.formats.tables.workbook import is_workbook, read_sheet
 from evolvent.formats.text import read_bytes
@@ -30,6 +32,7 @@ def read_table(
 
     `columns` must all be present, and point to the sheet, the delimiter and the header. Without
     them the layout does, and the columns of a file with no header are named "1", "2" and so on.
+    Such a number also finds a column that has a name.
     `sheet`, `encoding` and `decimal` ("." or ",") settle what the file itself leaves open.
     """
     source = str(path)
@@ -45,6 +48,14 @@ def read_table(
         raise ValueError(f"{source}: this is text and has no sheets; leave `sheet` out")
     text, code_pages = decode(data, source, encoding, columns)
     return Table(split(text, source, columns, decimal), columns, decimal, code_pages)
+
+
+class NoColumn(ValueError):
+    """A column that is needed is not among those of the `header`."""
+
+    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.header = header
 
 
 class Table:
@@ -64,22 +75,44 @@ class Table:
         self._decimal = decimal
         self._code_pages = code_pages
         self._names = header.names
+        self._numbered = header.numbered
         self._header_place = grid.where(header.end if header.row is None else header.row)
         self._needed = needed
         if lacking := header.lacks(needed):
             raise self._no_column(lacking)
         self._indices = data_rows(grid, header, needed)
         self._rows = [grid.rows[index] for index in self._indices]
-        self.header: tuple[str, ...] = tuple(filter(None, header.names))
+        self._names = self._without_copies(header.names)
+        self.header: tuple[str, ...] = tuple(filter(None, self._names))
         for name in needed:
             self._place(name)
 
     def __len__(self) -> int:
         return len(self._rows)
 
+    def only(self, kept: Iterable[bool]) -> "Table":
+        """The table without the other rows, whose cells are then never judged."""
+        part = copy(self)
+        part._indices = list(compress(self._indices, kept))
+        part._rows = [self._grid.rows[index] for index in part._indices]
+        return part
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        """The table with new names for some columns, by their present ones."""
+        other = copy(self)
+        other._names = tuple(names.get(name, name) for name in self._names)
+        other._needed = [names.get(name, name) for name in self._needed]
+        other.header = tuple(filter(None, other._names))
+        return other
+
     def has(self, name: str) -> bool:
         """Whether a column has this name, exactly or else in another case or spacing."""
         return self._place(name) is not None
+
+    def heading(self, name: str) -> str:
+        """The name in `header` of the column that `name` finds, in another case or by number."""
+        place = self._place(name)
+        return name if place is None else self._names[place] or name
 
     def texts(self, name: str) -> list[str]:
         """The column's cells, trimmed; "" for a blank one."""
@@ -105,9 +138,31 @@ class Table:
                 raise self._bad_cell(row, name, cell, str(error)) from None
         return values
 
+    def measurements(self, name: str, *, as_weights: bool = False) -> NDArray[np.float64]:
+        """As `numbers`, but none may be infinite, and no weight negative."""
+        values = self.numbers(name)
+        if (bad := np.isinf(values) | (as_weights & (values < 0))).any():
+            row = int(bad.argmax())
+            fault = "is not finite" if np.isinf(values[row]) else "is negative, as no weight can be"
+            raise ValueError(f"{self.where(row)}, column {name!r}: {values[row]:g} {fault}")
+        return values
+
     def where(self, row: int) -> str:
         """The file and the line of a row, counted from 0, to start a message with."""
         return self._grid.where(self._indices[row])
+
+    def _without_copies(self, names: Row) -> Row:
+        """A column that comes again, as ngspice's time does before each vector, loses its name."""
+        first: dict[str, int] = {}
+        kept = []
+        for place, name in enumerate(names):
+            other = first.setdefault(name, place)
+            is_copy = name and other < place and self._cells(other) == self._cells(place)
+            kept.append("" if is_copy else name)
+        return tuple(kept)
+
+    def _cells(self, place: int) -> list[str]:
+        return [row[place] if place < len(row) else "" for row in self._rows]
 
     def _place(self, name: str) -> int | None:
         found = positions(name, self._names) if name else []
@@ -119,19 +174,20 @@ class Table:
                 f"{place + 1} ({shown(self._names[place])})" for place in found[:2]
             )
             raise ValueError(
-                f"{self._header_place}: {shown(name)} fits columns {rivals}; rename one of them"
+                f"{self._header_place}: {shown(name)} fits columns {rivals}; "
+                "rename one of them, or ask for it by its number"
             )
         if not found and self._code_pages and not name.isascii():
             for other in self._names:
                 if not self._code_pages.agree_on(other):
                     raise ValueError(f"{self._header_place}: {self._code_pages.doubt(other)}")
-        return found[0] if found else None
+        return found[0] if found else self._numbered(name)
 
     def _column(self, name: str) -> list[str]:
         place = self._place(name)
         if place is None:
             raise self._no_column([name])
-        cells = [row[place] for row in self._rows]
+        cells = self._cells(place)
         if not self._grid.delimiter:
             for row, cell in enumerate(cells):
                 if isinstance(cell, UnsolvedFormula):
@@ -166,10 +222,11 @@ class Table:
         return marks
 
     def _no_column(self, names: Sequence[str]) -> ValueError:
-        found = listed([name for name in self._names if name])
-        return ValueError(
-            f"{self._header_place}: no column {listed(names)}; the header has {found}; "
-            "add or rename a column"
+        found = [name for name in self._names if name]
+        return NoColumn(
+            f"{self._header_place}: no column {listed(names)}; the header has {listed(found)}; "
+            "add or rename a column",
+            found,
         )
 
     def _bad_cell(self, row: int, name: str, cell: str, cause: str) -> ValueError:

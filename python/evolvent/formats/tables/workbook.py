@@ -7,13 +7,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from evolvent.formats.tables.cells import StoredNumber, UnsolvedFormula, listed, positions
+from evolvent.formats.tables.cells import StoredNumber, listed, positions
 from evolvent.formats.tables.grid import COMMENT_MARK, Grid, check_cell_count
 from evolvent.formats.tables.header import find_header, numeric_columns
+from evolvent.formats.tables.ods import with_errors_as_text
 from evolvent.formats.tables.xlsx import PACKAGE_ERRORS, Package
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineSheet
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
+_Merges = list[tuple[tuple[int, int], tuple[int, int]]]  # the first and last cell of each
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -28,7 +31,7 @@ def read_sheet(data: bytes, source: str, sheet: str | None, needed: Sequence[str
 
     with _named_faults(source):
         package = Package(data, source)
-        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+        with CalamineWorkbook.from_filelike(io.BytesIO(with_errors_as_text(data))) as book:
             if sheet is None:
                 visible = SheetVisibleEnum.Visible
                 names = [each.name for each in book.sheets_metadata if each.visible == visible]
@@ -37,9 +40,19 @@ def read_sheet(data: bytes, source: str, sheet: str | None, needed: Sequence[str
             grids = {}
             for name in names:
                 place = f"{source}, sheet {name!r}"
-                unsolved = package.vet_sheet(name, place)
-                grids[name] = _grid(book.get_sheet_by_name(name), place, unsolved)
+                hidden = package.vet_sheet(name, place)
+                grids[name] = _grid(*_with_merges(book, name), place, hidden)
     return _fitting(grids, source, needed)
+
+
+def _with_merges(book: "CalamineWorkbook", name: str) -> tuple["CalamineSheet", _Merges]:
+    from python_calamine import MergedCellsNotSupported
+
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:  # an ods file
+        return book.get_sheet_by_name(name, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
 
 
 @contextmanager
@@ -87,7 +100,9 @@ def _fitting(grids: dict[str, Grid], source: str, needed: Sequence[str]) -> Grid
     return grids[best[0]]
 
 
-def _grid(sheet: "CalamineSheet", source: str, unsolved: list[tuple[int, int]]) -> Grid:
+def _grid(
+    sheet: "CalamineSheet", merges: _Merges, source: str, hidden: dict[tuple[int, int], str]
+) -> Grid:
     check_cell_count(source, (sheet.total_height + 1) * (sheet.total_width + 1))
     # A stray cell far below the table leaves a million blank rows, which are not worth a look.
     rows = {
@@ -96,7 +111,7 @@ def _grid(sheet: "CalamineSheet", source: str, unsolved: list[tuple[int, int]]) 
         if values.count("") < len(values)
     }
     # Calamine counts these cells as blank, so they may lie outside what it returns.
-    width = max([*map(len, rows.values()), *(left + 1 for _, left in unsolved)], default=0)
+    width = max([*map(len, rows.values()), *(left + 1 for _, left in hidden)], default=0)
     for row in rows.values():
         row += [""] * (width - len(row))
 
@@ -105,11 +120,11 @@ def _grid(sheet: "CalamineSheet", source: str, unsolved: list[tuple[int, int]]) 
             rows[top] = [""] * width
         rows[top][left] = text
 
-    for place in unsolved:
-        put(UnsolvedFormula("="), *place)
+    for place, text in hidden.items():
+        put(text, *place)
     # A cell merged downwards holds for each of its rows.
     height = max(rows, default=-1) + 1
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in merges:
         if left == right < width and top in rows and rows[top][left]:
             for below in range(top + 1, min(bottom + 1, height)):
                 put(rows[top][left], below, left)

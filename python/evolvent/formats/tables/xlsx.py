@@ -1,7 +1,7 @@
 """What calamine does not tell of an xlsx file.
 
-That is a sheet's extent before memory is taken for it, and the formulas that have no stored value,
-which it gives as blanks.
+That is a sheet's extent before memory is taken for it, and the errors and the formulas with no
+stored value, which it gives as blanks.
 """
 
 import io
@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from xml.etree import ElementTree
 
+from evolvent.formats.tables.cells import UnsolvedFormula
 from evolvent.formats.tables.grid import check_cell_count
 
 MOST_UNPACKED_BYTES = 2**30
@@ -32,6 +33,9 @@ _FILLED = re.compile(_CELL + rb"[^<>]*+(?<!/)>(?!</)")
 _UNSOLVED = re.compile(
     _CELL + rb'(?![^<>]*t="str")[^<>]*+(?<!/)><f\b[^<>]*+>(?:[^<]*+</f>)?(?:<v ?/>|<v></v>)?</c>'
 )
+_ERROR = re.compile(
+    _CELL + rb'[^<>]*? t="e"[^<>]*+(?<!/)>(?:<f\b[^<>]*+>(?:[^<]*+</f>)?)?<v>(#[A-Z/0]++[!?]?)?'
+)
 
 
 class Package:
@@ -50,10 +54,10 @@ class Package:
         if "xl/workbook.xml" in self._archive.namelist():
             self._parts = self._sheet_parts()
 
-    def vet_sheet(self, name: str, source: str) -> list[tuple[int, int]]:
-        """Refuse a sheet that spans too much; give row and column of formulas with no value."""
+    def vet_sheet(self, name: str, source: str) -> dict[tuple[int, int], str]:
+        """Refuse a sheet that spans too much; give the false blanks by row and column."""
         if name not in self._parts:
-            return []
+            return {}
         xml = self._archive.read(self._parts[name])
         columns, height = set(), 0
         for cell in _FILLED.finditer(xml):
@@ -61,7 +65,12 @@ class Package:
             height = max(height, int(cell[2]))
         check_cell_count(source, height * max(map(_column_number, columns), default=0))
         unsolved = _UNSOLVED.findall(xml) if b"<f" in xml else []
-        return [(int(row) - 1, _column_number(letters) - 1) for letters, row in unsolved]
+        errors = _ERROR.findall(xml) if b't="e"' in xml else []
+        cells: list[tuple[bytes, bytes, str]] = [
+            *((letters, row, UnsolvedFormula("=")) for letters, row in unsolved),
+            *((letters, row, name.decode() or "#N/A") for letters, row, name in errors),
+        ]
+        return {(int(row) - 1, _column_number(letters) - 1): text for letters, row, text in cells}
 
     def _sheet_parts(self) -> dict[str, str]:
         links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))

@@ -38,7 +38,6 @@ class Detached:
         raise CannotRun("the process that runs detached jobs cannot start; use another runner")
 
     def ending(self, job: str, files: JobFiles) -> str | None:
-        """How the job has ended, or None while it may live."""
         number, host = supervisor_of(job)
         if host != socket.gethostname():
             silent = time.time() - files.last_life() > _LONGEST_SILENCE
@@ -54,6 +53,9 @@ class Detached:
         """The supervisor sees the request in the folder. Without one, its programs are strays."""
         if self.ending(job, files) and (plan := files.plan()):
             trees.kill([trees.ProcessTree(plan.mark)])
+
+    def has_answered(self) -> bool:
+        return True
 
     def close(self) -> None:
         if self._supervisor is not None:

@@ -1,29 +1,44 @@
 """The runners whose jobs outlive the command. A job's id begins with its runner's name."""
 
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
+from evolvent.program.running.batch import BatchScheduler
 from evolvent.program.running.detached import Detached
 from evolvent.program.running.plan import JobFiles, Outcome
 from evolvent.program.running.resources import Resources
-from evolvent.program.running.scheduler import BatchScheduler
+from evolvent.program.running.schedulers import SCHEDULERS
 
-RUNNERS = ("local", "detached", "slurm", "pbs", "lsf")
 SCRATCH = ".scheduler"
 
 
 class Runner(Protocol):
+    """Starts a supervisor wherever the job is to run. The outcome comes back through its files."""
+
     def submit(self, files: JobFiles) -> str:
-        """Returns the job's id. The plan is in the folder already."""
+        """Returns the job's id, as "slurm:4711". The plan is in the folder already."""
 
     def ending(self, job: str, files: JobFiles) -> str | None:
         """How the job has ended, or None while it may live."""
 
     def cancel(self, job: str, files: JobFiles) -> None: ...
 
+    def has_answered(self) -> bool:
+        """Whether `ending` speaks from knowledge by now, of every job that it was asked about."""
+
     def close(self) -> None:
         """Its jobs go on."""
+
+
+# Each makes a runner from its name, a folder for its scratch files, and what a job asks for.
+_MAKERS: dict[str, Callable[[str, Path, Resources], Runner]] = {
+    "detached": lambda *_: Detached(),
+    **dict.fromkeys(SCHEDULERS, BatchScheduler),
+}
+# A local trial is no job: its steps run in a thread of this process.
+RUNNERS = ("local", *_MAKERS)
 
 
 def remove_scratch(trials: Path) -> None:
@@ -62,9 +77,7 @@ class Runners:
             self._runner(each, files.folder).cancel(each, files)
 
     def have_answered(self) -> bool:
-        """Whether each scheduler has told of the jobs that it was asked about."""
-        schedulers = (each for each in self._open.values() if isinstance(each, BatchScheduler))
-        return all(each.has_answered() for each in schedulers)
+        return all(each.has_answered() for each in self._open.values())
 
     def close(self) -> None:
         while self._open:
@@ -73,9 +86,7 @@ class Runners:
     def _runner(self, job: str, folder: Path) -> Runner:
         name = job.partition(":")[0]
         if name not in self._open:
-            self._open[name] = (
-                Detached()
-                if name == "detached"
-                else BatchScheduler(name, folder.parent / SCRATCH, self._resources)
-            )
+            if name not in _MAKERS:
+                raise ValueError(f"the job {job!r} has an unknown runner; upgrade evolvent")
+            self._open[name] = _MAKERS[name](name, folder.parent / SCRATCH, self._resources)
         return self._open[name]

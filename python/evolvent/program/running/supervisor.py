@@ -13,12 +13,12 @@ import time
 from pathlib import Path
 
 from evolvent.program.running.plan import JobFiles, Outcome
+from evolvent.program.running.schedulers import SCHEDULERS
 from evolvent.program.running.steps import Halt, run_steps
 
 # How often it looks for a request to cancel, and shows other machines that it lives, in seconds.
 _LOOK = 0.25
 _HEARTBEAT = 20.0
-_JOB_NUMBERS = {"slurm": "SLURM_JOB_ID", "pbs": "PBS_JOBID", "lsf": "LSB_JOBID"}
 
 
 def detached_id(supervisor: int, folder: Path) -> str:
@@ -43,7 +43,8 @@ def serve_queued() -> None:
     """Its arguments are the scheduler's name and the trial's folder."""
     scheduler, folder = sys.argv[1:]
     supervisor = _Supervisor(in_queue=True)
-    supervisor.start(Path(folder), f"{scheduler}:{os.environ[_JOB_NUMBERS[scheduler]]}")
+    number = os.environ[SCHEDULERS[scheduler].job_number]
+    supervisor.start(Path(folder), f"{scheduler}:{number}")
     supervisor.watch(None)
 
 

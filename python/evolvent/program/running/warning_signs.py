@@ -2,14 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from evolvent.formats.text import pattern_text, unicode_encoding
+from evolvent.formats.text import pattern_text
+from evolvent.program.outputs.blocks import blocks
 
-_BLOCK = 2**20
-_OVERLAP = 2**16
 _LONGEST_QUOTE = 200
 
 
@@ -44,19 +43,12 @@ def _pattern(given: Any) -> str:
 
 def line_with(patterns: Sequence[str], path: Path) -> str | None:
     """The first line of the file in which one of them is found."""
-    for block in _blocks(path) if patterns and os.path.isfile(path) else ():  # noqa: PTH113
-        for pattern in patterns:
-            if found := re.search(pattern, block, re.MULTILINE):
-                start = block.rfind("\n", 0, found.start()) + 1
+    signs = [re.compile(pattern, re.MULTILINE) for pattern in patterns]
+    for block in blocks([path]) if signs and os.path.isfile(path) else ():  # noqa: PTH113
+        for sign in signs:
+            if (found := sign.search(block.text, block.start)) and found.start() < block.stop:
+                start = block.text.rfind("\n", 0, found.start()) + 1
                 start = max(start, found.start() - _LONGEST_QUOTE // 2)
-                return block[start : start + _LONGEST_QUOTE].strip().partition("\n")[0].strip()
+                quote = block.text[start : start + _LONGEST_QUOTE]
+                return quote.strip().partition("\n")[0].strip()
     return None
-
-
-def _blocks(path: Path) -> Iterator[str]:
-    with path.open("rb") as start:
-        encoding = unicode_encoding(start.read(4))
-    with path.open(encoding=encoding, errors="replace") as file:
-        block = ""
-        while more := file.read(_BLOCK) + file.readline(_BLOCK):
-            yield (block := block[-_OVERLAP:].partition("\n")[2] + more)

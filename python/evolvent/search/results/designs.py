@@ -16,6 +16,7 @@ from evolvent.support.formatting import (
     duration,
     labelled_rows,
     trials_in_words,
+    with_unit,
 )
 
 
@@ -40,6 +41,7 @@ class Designs:
     stale: bool
     guides: int
     stderr: dict[str, Floats] = field(default_factory=dict, kw_only=True)
+    units: dict[str, str] = field(default_factory=dict, kw_only=True)
     cost: float = field(default=0.0, kw_only=True)
     coarse: int = field(default=0, kw_only=True)
 
@@ -82,7 +84,8 @@ class Designs:
             "cost": cost_in_words(self.cost, self.coarse, self.nfev),
             "time": [f"model {duration(self.model_time)}, solver {duration(self.solver_time)}"],
         }
-        return "\n".join([self.message, *aligned(columns), *labelled_rows(footer)])
+        headed = {with_unit(name, self.units.get(name, "")): each for name, each in columns.items()}
+        return "\n".join([self.message, *aligned(headed), *labelled_rows(footer)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +107,7 @@ class Front(Designs):
         Whether any design is feasible.
     limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
         As in a `Result`.
-    stale, guides, cost, coarse
+    stale, guides, cost, coarse, units
         The same.
     stderr
         For a noisy model, whose outputs are means, their standard errors. Else it is empty.
@@ -145,7 +148,7 @@ class LimitSweep(Designs):
         Whether any design is feasible.
     limits, method, message, stop_reason, nfev, reused, failed, model_time, solver_time
         As in a `Result`.
-    stale, guides, cost, coarse
+    stale, guides, cost, coarse, units
         The same.
     stderr
         For a noisy model, whose outputs are means, their standard errors. Else it is empty.

@@ -86,6 +86,7 @@ def _designs(
         "parameters": parameters,
         "outputs": dict(zip(search.statement.names, outputs.T, strict=True)),
         "stderr": dict(zip(search.statement.names, errors.T, strict=True)) if store.noisy else {},
+        "units": dict(archive.model.units),
         "numbers": rows(store.numbers()[places[found]], 0),
         "limits": [limit.text for limit in search.statement.limits],
         "method": search.method.name,

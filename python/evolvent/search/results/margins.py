@@ -20,6 +20,7 @@ FAR_BETTER = 5.0
 MOST_DOUBT = 0.3
 # The nearest trials are fitted in these counts for each unknown, and the surest fit holds.
 _SAMPLES = (3, 6, 12)
+_MOST_PASSED = 100  # of the nearest trials
 _AT_A_BOUND = 1e-6  # of the box
 _MOST_CONSTRAINED = 500  # trials that are measured against the constraints on parameters
 
@@ -70,12 +71,7 @@ class Margins:
             [*(first for first, *_ in pieces), *others, bounds[order], *self._borders(order)]
         )
         effects = self._sign * changes[:, self._goal]
-        slopes, doubts = np.full(len(active), np.nan), np.full(len(active), MOST_DOUBT)
-        for count in (each * (causes.shape[1] + 1) for each in _SAMPLES):
-            fitted, errors = _regression(causes[:count], effects[:count])
-            doubt = (errors / np.abs(fitted))[: len(active)]
-            slopes = np.where(doubt < doubts, fitted[: len(active)], slopes)
-            doubts = np.fmin(doubts, doubt)
+        slopes = _multipliers(causes, effects, len(active))
         prices = {}
         for limit, (side, _), slope in zip(active, sides, slopes.tolist(), strict=True):
             gain = abs(slope) if limit.equality else -side * slope
@@ -145,6 +141,28 @@ class Margins:
 
     def _column(self, limit: Limit) -> int:
         return self._search.statement.names.index(limit.output)
+
+
+def _multipliers(causes: Floats, effects: Floats, wanted: int) -> Floats:
+    """The first so many slopes, from the nearest rows that can tell each.
+
+    Under jitter the very nearest may differ by nothing else, and are then passed over.
+    """
+    slopes, unknowns = np.full(wanted, np.nan), causes.shape[1] + 1
+    for first in range(0, min(len(causes), _MOST_PASSED), unknowns):
+        doubts = np.where(np.isnan(slopes), MOST_DOUBT, 0)
+        for count in _SAMPLES:
+            rows = slice(first, first + count * unknowns)
+            fitted, errors = _regression(causes[rows], effects[rows])
+            doubt = (errors / np.abs(fitted))[:wanted]
+            # Jitter in a cause shrinks its slope by about this share, however many the rows.
+            shrinkage = max(len(effects[rows]) - unknowns, 1) * doubt**2
+            doubt = np.maximum(doubt, shrinkage)
+            slopes = np.where(doubt < doubts, fitted[:wanted], slopes)
+            doubts = np.fmin(doubts, doubt)
+        if not np.isnan(slopes).any():
+            break
+    return slopes
 
 
 def _regression(causes: Floats, effects: Floats) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from evolvent.statement.means import measured, readings, unassured
 from evolvent.statement.ordering import by_priority, stored_front
 from evolvent.statement.scalarization import scalarized
 from evolvent.statement.stop import TRIALS_PER_PARAMETER, Stop
-from evolvent.support.formatting import STALE, counted, headline, with_error
+from evolvent.support.formatting import STALE, counted, headline, quantity, with_error
 
 # A limit is active if a move by this share of the box could break it.
 ACTIVE_REACH = 0.005
@@ -41,6 +41,8 @@ class Account:
     coarse: int
     stale: bool = False
     """Whether the answer has to come from the trials of an older model."""
+    under_scatter: dict[str, Any] | None = None
+    """Which trial answers a search for reliability, and how well."""
 
 
 def best_so_far(search: Search) -> Result:
@@ -84,6 +86,7 @@ def report(search: Search, account: Account) -> Result:
         stop_reason=account.stop_reason,
         method=search.method.name,
         goal=search.statement.goal,
+        units=dict(search.model.units),
         limits=[limit.text for limit in limits],
         active_limits=[
             each for each in _active_limits(search, result, slacks) if each not in broken
@@ -93,6 +96,7 @@ def report(search: Search, account: Account) -> Result:
         optima=_optima(search),
         maxcv=max([0.0, *(-slack for slack in slacks)]),
         nit=result.nfev,
+        reliability=None,
         reused=account.reused,
         guides=account.guides,
         failed=account.failed,
@@ -193,15 +197,16 @@ def _finding(search: Search, result: Result) -> str:
         within += " by one reading, whose noise is unknown" if unknown else " with 95% confidence"
     if "goals" in result:
         goals = ", ".join(
-            f"{goal} = {with_error(value, result.stderr[goal])}"
+            f"{goal} = {quantity(with_error(value, result.stderr[goal]), result.units.get(goal))}"
             for goal, value in result.goals.items()
         )
         return f"Best compromise found: {goals}{within}."
     extreme = "Highest" if search.statement.maximize else "Lowest"
+    unit = result.units.get(result.goal)
     if result.noisy:
-        mean = with_error(result.fun, result.stderr[result.goal])
+        mean = quantity(with_error(result.fun, result.stderr[result.goal]), unit)
         return f"{extreme} mean {result.goal} found: {mean}{within}."
-    return f"{extreme} {result.goal} found: {result.fun:.7g}{within}."
+    return f"{extreme} {result.goal} found: {quantity(f'{result.fun:.7g}', unit)}{within}."
 
 
 def no_design(search: Search, account: Account) -> str:
@@ -212,26 +217,30 @@ def no_design(search: Search, account: Account) -> str:
         doubts = ", ".join(unassured(search.statement, search.judged, place))
         return f"No design meets all limits with 95% confidence; the nearest may break {doubts}."
     if search.run.usable_trials == 0:
-        lacking = np.isnan(search.store.outputs()[:, search.statement.needs]).all(axis=0)
+        lacking = np.isnan(search.statement.needed(search.store)).all(axis=0)
         if len(search.store) and lacking.any():
-            name = search.model.outputs[search.statement.needs[lacking.argmax()]]
+            name = search.statement.outputs[search.statement.needs[lacking.argmax()]]
             return f"No trial has the output {name} yet."
         coarse = fidelity_of(search.model) and len(search.store)
         if len(search.store) and search.constraints and not coarse:
             return "No trial within the bounds and constraints has been made yet."
         return "There is no trial at full fidelity yet." if coarse else "There is no trial yet."
     if (undefined := _undefined(search)) is not None:
-        return f"The formula {undefined} is NaN or infinite at the trials that did not fail."
+        read = search.statement.vocabulary.meaning(undefined).names
+        outside = any(name.startswith("at(") for name in read)
+        hint = " A series has no value outside its range of t." * outside
+        return f"The formula {undefined} is NaN or infinite at the trials that did not fail.{hint}"
     return f"Every trial failed; the last: {headline(account.last_failure).rstrip('.')}."
 
 
 def _undefined(search: Search) -> str | None:
     """The formula that most often makes a trial count as failed."""
     statement, store = search.statement, search.store
-    given = ~store.failed() & ~store.stale() & ~have_failed(store.outputs()[:, statement.needs])
-    rows = statement.rows(store.x()[given], store.outputs()[given])
+    mirror = statement.mirrored(store)
+    rows = mirror.outputs()[mirror.failed() & ~store.failed() & ~store.stale()]
     counts = {
-        name: np.isnan(rows[:, statement.names.index(name)]).sum() for name in statement.subjects
+        name: (~np.isfinite(rows[:, statement.names.index(name)])).sum()
+        for name in statement.subjects
     }
     return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 

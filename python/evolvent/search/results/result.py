@@ -13,6 +13,8 @@ from evolvent.support.formatting import (
     headed,
     labelled_rows,
     measured_outputs,
+    quantity,
+    reliability_in_words,
     trials_in_words,
     wrapped,
 )
@@ -42,6 +44,10 @@ class Result(_Fields):
         Whether it meets all limits: for a noisy model in the mean, with 95% confidence.
     success, status
         Whether it is usable: feasible, and the search has not diverged. `status` is then 0, else 1.
+    reliability, under_scatter
+        With `scatter`, the predicted probability that all limits hold, and else None. The design is
+        then feasible only if that is as high as was asked for. `under_scatter` has the interval as
+        "low" and "high", and the "shares", "failures" and "outside" of a `Reliability`.
     stale
         Whether its trial was made before the model changed. New trials confirm or replace it.
     message
@@ -84,6 +90,8 @@ class Result(_Fields):
     scale
         With weights or a reference, each goal's "best" value and the "range" that it is measured
         by. `goal` is then "convolution", and `fun` is its value.
+    units
+        Those of the model, by name.
     conceded
         With concessions, the limits that they have come to.
     """
@@ -102,10 +110,11 @@ class Result(_Fields):
             "usable": [
                 ("yes" if self.success else "no") + ", but stale" * (self.stale and self.success)
             ],
-            "parameters": assignments(self.parameters),
-            "outputs": measured_outputs(self.outputs, self.stderr),
+            "parameters": assignments(self.parameters, units=self.get("units")),
+            "outputs": measured_outputs(self.outputs, self.stderr, self.get("units")),
             "readings": [f"{self.readings:,} at this design"] * self.noisy,
             "limits": limits or ["none active"] * bool(self.limits and self.feasible),
+            **reliability_in_words(self.get("under_scatter")),
             "prices": self._prices(),
             "near miss": self._near_miss(),
             "conceded": wrapped(self.get("conceded", ())),
@@ -126,7 +135,8 @@ class Result(_Fields):
 
     def _prices(self) -> list[str]:
         return [
-            f"{limit}: 1% more ({self.priced_at[limit]:.2g}) would gain about {gain:.2g}"
+            f"{limit}: 1% more ({self.priced_at[limit]:.2g}) would gain about "
+            + self._in_units(f"{gain:.2g}")
             + self._in_percent(gain)
             for limit, gain in self.get("prices", {}).items()
             if gain > 0
@@ -138,10 +148,16 @@ class Result(_Fields):
         gain = abs(other.fun - self.fun)
         misses = (f"{limit} by {100 * share:.2g}%" for limit, share in other.misses.items())
         return [
-            f"trial {other.number} has {self.goal} = {other.fun:.7g}, "
+            f"trial {other.number} has {self._goal_at(other.fun)}, "
             f"better by {gain:.3g}{self._in_percent(gain)}",
             *headed("but misses ", misses),
         ]
+
+    def _in_units(self, number: str) -> str:
+        return quantity(number, self.get("units", {}).get(self.goal))
+
+    def _goal_at(self, value: float) -> str:
+        return f"{self.goal} = {self._in_units(f'{value:.7g}')}"
 
     def _in_percent(self, gain: float) -> str:
         return f" ({100 * gain / abs(self.fun):.2g}%)" if 0 < gain < abs(self.fun) else ""
@@ -151,8 +167,8 @@ class Result(_Fields):
         others = [each for each in self.optima if each.parameters != self.parameters]
         lines = []
         for other in others[:RUNNERS_UP]:
-            head = f"{self.goal} = {other.fun:.7g} at "
-            first, *rest = assignments(other.parameters, WIDTH - len(head), digits=4)
+            head = f"{self._goal_at(other.fun)} at "
+            first, *rest = assignments(other.parameters, WIDTH - len(head), 4, self.get("units"))
             lines.append(head + first + ", ..." * bool(rest))
         if len(others) > RUNNERS_UP:
             lines.append(f"and {len(others) - RUNNERS_UP:,} more")

@@ -25,6 +25,9 @@ from evolvent.support.formatting import (
     headline,
     labelled_rows,
     measured_outputs,
+    probability,
+    quantity,
+    reliability_in_words,
     wrapped,
 )
 
@@ -97,13 +100,19 @@ def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
         return None
     judged_store = judged(model, store, statement)
     place = best_stored(model, judged_store, statement, archive.last_scale(statement))
+    if reliability := archive.last_reliability(statement):
+        place = archive.place_of(reliability["trial"])
     if place is None:
         return None
     means = measured(model, store, statement, np.array([place]))
     outputs, errors = (statement.named(row) for [row] in means)
     x = store.x(place, place + 1)[0]
     for name in (name for name in model.derived if name not in outputs):
-        outputs[name] = float(model._vocabulary.values(name, x[None], means[0])[0])
+        if model._vocabulary.readouts_in([model._vocabulary.meaning(name)]):
+            own = read_statement(model._vocabulary, maximize=name)
+            outputs[name] = own.named(measured(model, store, own, np.array([place]))[0][0])[name]
+        else:
+            outputs[name] = float(model._vocabulary.values(name, x[None], means[0])[0])
         errors[name] = np.nan if store.noisy else 0.0
     return {
         "number": int(store.numbers()[place]),
@@ -113,6 +122,7 @@ def _best(archive: Archive, statement: Statement) -> dict[str, Any] | None:
         "readings": readings(store, x) if store.noisy else 1,
         "broken_limits": unassured(statement, judged_store, place),
         "stale": store is not archive.store,
+        **({"reliability": reliability} if reliability else {}),
         **_folder(archive, place),
     }
 
@@ -134,10 +144,12 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     }
     remarks = "".join(f", {count:,} {words}" for words, count in counts.items() if count)
     spent = f"; {duration(facts['model_time'])} in the model" * (facts["model_time"] > 0)
-    runs = facts["runs"]
+    runs, units = facts["runs"], facts.get("units", {})
     earlier = [f"{counted(len(runs) - RUNS_SHOWN, 'earlier run')}, then"] * (len(runs) > RUNS_SHOWN)
     rows = {
-        "parameters": wrapped(map(_range, facts["parameters"])),
+        "parameters": wrapped(
+            _range(each, units.get(each["name"])) for each in facts["parameters"]
+        ),
         "subject to": [
             *facts.get("constraints", []),
             *(
@@ -146,8 +158,9 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
             ),
         ],
         "outputs": wrapped(facts["outputs"]),
+        "series": wrapped(each["name"] for each in facts.get("series", [])),
         "derived": [f"{name} = {text}" for name, text in facts.get("derived", {}).items()],
-        "runs": earlier + [line for run in runs[-RUNS_SHOWN:] for line in _run(run)],
+        "runs": earlier + [line for run in runs[-RUNS_SHOWN:] for line in run_in_words(run)],
         "failures": [
             f"trial {each['number']}: {headline(each['reason'])}" for each in facts["last_failures"]
         ],
@@ -156,21 +169,27 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     lines = [f"{name}: {trials}{remarks}{spent}.", *labelled_rows(rows)]
     if best := facts["best"]:
         verdict = "nearest to the limits of" if best["broken_limits"] else "best under"
+        if not best.get("reliability", {}).get("reached", True):
+            verdict = "most reliable, but not reliable enough, under"
         lines.append(f"Trial {best['number']} is the {verdict} the last statement.")
         lines += [STALE] * best["stale"]
         lines += labelled_rows(
             {
-                "parameters": assignments(best["parameters"]),
-                "outputs": measured_outputs(best["outputs"], best["stderr"]),
+                "parameters": assignments(best["parameters"], units=units),
+                "outputs": measured_outputs(best["outputs"], best["stderr"], units),
                 "readings": [f"{best['readings']:,} at this design"] * facts["noisy"],
                 "limits": broken_in_words(best["broken_limits"], noisy=facts["noisy"]),
+                **reliability_in_words(best.get("reliability")),
                 "folder": [best["folder"]] if "folder" in best else [],
             }
         )
     if front := facts["front"]:
         lines.append(f"The last statement's front has {counted(front['designs'], 'design')}.")
         lines += [STALE] * front["stale"]
-        spans = [f"{goal} from {a:.7g} to {b:.7g}" for goal, (a, b) in front["ranges"].items()]
+        spans = [
+            quantity(f"{goal} from {a:.7g} to {b:.7g}", units.get(goal))
+            for goal, (a, b) in front["ranges"].items()
+        ]
         lines += labelled_rows({"goals": spans, "folders": _folders_in_words(front.get("folders"))})
     return "\n".join(lines)
 
@@ -181,20 +200,22 @@ def _folders_in_words(folders: list[str] | None) -> list[str]:
     return wrapped([folders[0], *(Path(each).name for each in folders[1:])])
 
 
-def _range(parameter: dict[str, Any]) -> str:
+def _range(parameter: dict[str, Any], unit: str | None) -> str:
     name = parameter["name"]
     if parameter["kind"] in ("label", "choice"):
         values = parameter.get("values") or parameter["labels"][: parameter["in_use"]]
-        return f"{name} in {values}" if len(values) <= 6 else f"{name}: {len(values)} values"
+        if len(values) > 6:
+            return f"{name}: {len(values)} values"
+        return quantity(f"{name} in {values}", unit)
     low, high = parameter["low"], parameter["high"]
     if low is not None and low == high:
-        return f"{name} = {low:.7g}"
+        return quantity(f"{name} = {low:.7g}", unit)
     ends = ("-inf" if low is None else f"{low:.7g}", "inf" if high is None else f"{high:.7g}")
     steps = f" in steps of {parameter['step']:.7g}" if "step" in parameter else ""
-    return f"{name} from {ends[0]} to {ends[1]}{steps}"
+    return quantity(f"{name} from {ends[0]} to {ends[1]}", unit) + steps
 
 
-def _run(run: dict[str, Any]) -> list[str]:
+def run_in_words(run: dict[str, Any]) -> list[str]:
     when = datetime.fromisoformat(run["began"]).astimezone().strftime("%Y-%m-%d %H:%M")
     request = run["request"]
     if run["kind"] == "sweep":
@@ -207,6 +228,8 @@ def _run(run: dict[str, Any]) -> list[str]:
         what += (
             f": {counted(run['trials'], 'trial')}{f' of {budget:,}' if budget else ''}, {ending}"
         )
+    if tolerances := request.get("tolerances"):
+        stated = {**stated, "reliability": [probability(tolerances["reliability"])]}
     terms = (
         headed(f"  {key.replace('_', ' ')} ", _items(value))
         for key, value in stated.items()

@@ -19,7 +19,7 @@ def strides(problem: CurveProblem, params: Floats) -> Floats:
     width = problem.upper - problem.lower
     own = np.where(params != 0, np.abs(params), np.where(np.isfinite(width), width, 1.0))
     usable = np.isfinite(linear) & (linear > 0)
-    return np.minimum(np.where(usable, linear, own), width)
+    return np.where(usable, linear, own).clip(max=width)
 
 
 def ladder(problem: CurveProblem, params: Floats, step: Floats) -> Floats:

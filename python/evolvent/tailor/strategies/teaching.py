@@ -13,14 +13,13 @@ from evolvent.fitting.criteria import Criterion
 from evolvent.fitting.problem import CurveProblem
 from evolvent.fitting.solving import solve
 from evolvent.support.arrays import Floats
-from evolvent.tailor.state import OPTIMUM, Proposal, State, combining
+from evolvent.tailor.state import OPTIMUM, Proposal, State, combining, residuals_of
 from evolvent.tailor.strategies.probing import aside, strides
 from evolvent.tailor.strategies.tangent import forecast
 from evolvent.tailor.strategies.tastes import Tastes, traits_of
 
 _GUESSES = 40  # tastes whose fits are forecast
 _FINALISTS = 2  # of those, the ones that are fitted in earnest
-_ALIKE = 1e-3  # of the residuals: curves closer than this look the same
 _LEAST_ENTROPY = 0.1  # so that a sure improvement is still worth showing
 
 
@@ -73,7 +72,8 @@ class _Belief:
         pairs = [(row[a], row[b]) for a, b in state.order.pairs if a in row and b in row]
         terms = np.reshape([state.order.terms[key] for key in sound], (-1, len(problem.y)))
         self._sample = self._tastes.sample(terms * state.stated, pairs, rng)
-        self._listed = self._values(problem.residuals(state.params_of(state.footholds())))
+        listed = [residuals_of(problem, state.curves[key]) for key in state.footholds()]
+        self._listed = self._values(np.array(listed))
 
     def mean(self) -> Floats:
         """The mean weights. Each taste counts alike once its criterion is 1 at the best curve."""
@@ -112,6 +112,6 @@ def _are_new(problem: CurveProblem, state: State, residuals: Floats) -> NDArray[
     """Whether each can be told from all the listed curves, and from the latest others."""
     seen = problem.residuals(state.params_of({*state.order.keys, *range(len(state.curves))[-20:]}))
     seen = seen[np.isfinite(seen).all(axis=1)]
-    least = _ALIKE * np.abs(residuals).mean(axis=1) + 1e-6 * np.abs(problem.y).mean()
+    least = problem.resolution * np.abs(residuals).mean(axis=1) + 1e-6 * np.abs(problem.y).mean()
     gaps = [np.abs(seen - each).mean(axis=1).min(initial=np.inf) for each in residuals]
     return np.asarray(gaps > least)

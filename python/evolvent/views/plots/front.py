@@ -11,7 +11,7 @@ from evolvent.search.results.designs import Front
 from evolvent.search.study import BaseStudy
 from evolvent.support import checks
 from evolvent.support.arrays import Floats
-from evolvent.support.formatting import counted
+from evolvent.support.formatting import counted, with_unit
 from evolvent.views.plots.marks import EFFICIENT, scatter, star
 from evolvent.views.plots.scales import bulk, show_names, show_output
 from evolvent.views.plots.scene import STALE_NOTE, Limits, Names, Scene
@@ -40,6 +40,7 @@ class _Designs:
     dominated: Floats
     chosen: Floats
     stale: bool
+    labels: list[str]
 
     def column(self, goal: str) -> int:
         return list(self.signs).index(goal)
@@ -92,20 +93,26 @@ def _of_study(scene: Scene) -> _Designs:
     if len(scene.goals) < 2:
         raise ValueError(
             "a front needs two goals or more, so name them with minimize and maximize; "
-            f"the outputs are: {', '.join(scene.model.outputs)}"
+            f"the outputs are: {', '.join(scene.model._vocabulary.plain_goals)}"
         )
     values = np.column_stack([scene.output(goal) for goal in scene.goals])
     dominated = scene.feasible.copy()
     dominated[scene.efficient] = False
     chosen = [scene.best] if scene.best is not None and scene.feasible[scene.best] else []
     return _Designs(
-        scene.goals, values[scene.efficient], values[dominated], values[chosen], scene.stale
+        scene.goals,
+        values[scene.efficient],
+        values[dominated],
+        values[chosen],
+        scene.stale,
+        list(map(scene.label, scene.goals)),
     )
 
 
 def _of_front(front: Front) -> _Designs:
     signs = {goal: -1.0 if goal in front.maximized else 1.0 for goal in front.goals}
-    return _Designs(signs, front.values, front.values[:0], front.values[:0], front.stale)
+    labels = [with_unit(goal, front.units.get(goal, "")) for goal in front.goals]
+    return _Designs(signs, front.values, front.values[:0], front.values[:0], front.stale, labels)
 
 
 def _in_order(goals: list[str], x: str | None, y: str | None) -> list[str]:
@@ -129,8 +136,8 @@ def _draw_scatter(ax: Axes, designs: _Designs, goals: list[str]) -> None:
     framed, kept = designs.efficient, designs.chosen
     if len(framed) == 1 and len(goals) == 2:  # one design spans nothing, so it gets company
         framed, kept = designs.dominated, np.vstack([framed, kept])
-    show_output(ax.xaxis, goals[0], framed[:, across], kept[:, across])
-    show_output(ax.yaxis, goals[1], framed[:, up], kept[:, up])
+    show_output(ax.xaxis, designs.labels[across], framed[:, across], kept[:, across])
+    show_output(ax.yaxis, designs.labels[up], framed[:, up], kept[:, up])
     edge_x, edge_y = x.clip(*ax.get_xlim()), y.clip(*ax.get_ylim())
     beyond = (edge_x != x) | (edge_y != y)
 
@@ -138,7 +145,7 @@ def _draw_scatter(ax: Axes, designs: _Designs, goals: list[str]) -> None:
     if len(goals) == 3:
         third = designs.efficient[:, designs.column(goals[2])]
         scale = shades(designs.signs[goals[2]], *bulk(third)[[0, -1]])
-        add_colour_bar(ax, scale, goals[2])
+        add_colour_bar(ax, scale, designs.labels[designs.column(goals[2])])
         colours = scale.to_rgba(third[~beyond])
     scatter(ax, x[~beyond], y[~beyond], "efficient", colours=colours, **look)
     scatter(ax, edge_x[beyond], edge_y[beyond], "efficient, off the scale", marker="^", color=GREY)
@@ -178,7 +185,7 @@ def _draw_parallel(ax: Axes, designs: _Designs) -> None:
         bottom, top = _told_apart(low[place], high[place])
         ax.text(place, -0.02, bottom, ha="center", va="top", fontsize="small")
         ax.text(place, 1.02, top, ha="center", va="bottom", fontsize="small")
-    show_names(ax.xaxis, list(designs.signs))
+    show_names(ax.xaxis, designs.labels)
     ax.set(ylim=(-0.08, 1.08), yticks=[], frame_on=False)
     ax.tick_params(length=0)
 

@@ -1,19 +1,19 @@
-"""Level curves, the feasible region and the trials: figure 3 of Gergel et al. (1992)."""
+"""Level curves and sections, with the limits and the trials: figure 3 of Gergel et al. (1992)."""
 
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from evolvent.model.parameters import bounded, free_of, labelled
-from evolvent.search.study import BaseStudy, archive_of
-from evolvent.support.arrays import Floats
+from evolvent.model.parameters import free_of, labelled
+from evolvent.search.study import BaseStudy
 from evolvent.views.plots.marks import mark_trials, mark_values
+from evolvent.views.plots.panels import caption, panels
 from evolvent.views.plots.scales import parameter_range, show_goal, show_parameter, two_parameters
 from evolvent.views.plots.scene import Limits, Names, Scene
-from evolvent.views.plots.survey import survey
+from evolvent.views.plots.survey import Surveyor
 from evolvent.views.plots.terrain import draw_map, draw_profile
-from evolvent.views.style import add_legend, add_note, axes_or_new, in_words
+from evolvent.views.style import add_legend, add_note, axes_or_new
 
 
 def plot_levels(
@@ -25,6 +25,7 @@ def plot_levels(
     minimize: Names = None,
     maximize: Names = None,
     subject_to: Limits = None,
+    predict: bool | None = None,
     resolution: int | None = None,
     max_time: float = 10.0,
     on_error: Literal["raise", "skip"] = "raise",
@@ -32,7 +33,8 @@ def plot_levels(
 ) -> Axes:
     """Draws the goal's level curves, the border of the feasible region, and the trials.
 
-    It calls the model on a grid, and stores none of that, so it is for cheap models.
+    A cheap model is called on a grid, and none of that is stored. An expensive one is predicted
+    from the trials, and what is uncertain is faded.
 
     Other arguments are those of `plot_progress`.
 
@@ -43,10 +45,13 @@ def plot_levels(
         values of the best design. If only one is free, the goal is drawn as a curve over it.
     output
         The output to draw. By default the first goal.
+    predict
+        True never calls the model, and False always does. By default it is called only if its
+        trials show that the grid fits into `max_time`.
     resolution
         The grid's nodes a side. By default as many as `max_time` allows, from 25 to 241.
     max_time
-        The seconds that the grid may take. A model that would need more is refused.
+        The seconds that the grid may take.
     on_error
         With "skip", any Exception from the model counts as a failure, as in `Study.solve`.
     """
@@ -55,8 +60,8 @@ def plot_levels(
     x, y = two_parameters(scene, x, y)
     names = [x] if y is None else [x, y]
     _check_parameters(scene, names)
-    through, origin = _slice(scene)
-    grid = survey(scene, names, through, resolution, max_time, on_error, output)
+    surveyor = Surveyor(scene, output, predict, resolution, max_time, on_error)
+    [grid] = surveyor.surveys([names])
 
     ax = axes_or_new(ax)
     show_parameter(ax.xaxis, scene, x, bounds_only=True)
@@ -70,8 +75,53 @@ def plot_levels(
         keys = draw_map(ax, scene, grid, output)
         mark_trials(ax, scene, scene.parameter(x), scene.parameter(y))
         add_legend(ax, *keys)
-        _note_slice(ax, scene, names, through, origin)
+    if note := surveyor.note(grid, names):
+        add_note(ax, note)
     return ax
+
+
+def plot_sections(
+    study: BaseStudy,
+    x: str | None = None,
+    *,
+    output: str | None = None,
+    minimize: Names = None,
+    maximize: Names = None,
+    subject_to: Limits = None,
+    predict: bool | None = None,
+    resolution: int | None = None,
+    max_time: float = 10.0,
+    on_error: Literal["raise", "skip"] = "raise",
+    ax: Axes | None = None,
+) -> list[Axes]:
+    """Draws what happens if one parameter moves away from the best design, a panel for each.
+
+    Other arguments are those of `plot_levels`.
+
+    Parameters
+    ----------
+    x
+        The one parameter to draw. By default all that are free.
+    """
+    scene = Scene(study, minimize, maximize, subject_to)
+    output = scene.output_or_first(output)
+    names = scene.drawn_parameters(x)
+    names = [name for name in names if np.ptp(parameter_range(scene, name))]
+    if not names:
+        raise ValueError("a section needs a parameter that is free; widen some bounds")
+    surveyor = Surveyor(scene, output, predict, resolution, max_time, on_error)
+    grids = surveyor.surveys([[name] for name in names])
+    values = np.concatenate([grid.outputs[output] for grid in grids])
+
+    made = panels(ax, len(names))
+    for each, name, grid in zip(made, names, grids, strict=True):
+        show_parameter(each.xaxis, scene, name, bounds_only=True)
+        show_goal(each.yaxis, scene, output, scene.output(output), values)
+        draw_profile(each, scene, grid, output)
+        mark_values(each, scene, scene.parameter(name), scene.output(output))
+    held = names if len(free_of(scene.model.parameters)) == 1 else []
+    caption(made, surveyor.note(grids[0], held))
+    return made
 
 
 def _check_parameters(scene: Scene, names: list[str]) -> None:
@@ -84,28 +134,3 @@ def _check_parameters(scene: Scene, names: list[str]) -> None:
             f"no curve runs between the labels of {' and '.join(names)}; "
             "name a parameter that is a number, or draw the trials alone"
         )
-
-
-def _slice(scene: Scene) -> tuple[Floats, str]:
-    """The design whose other parameters the picture keeps, and what it is."""
-    if (best := scene.best) is not None:
-        words = "the best design" if scene.feasible[best] else "the design nearest to the limits"
-        return scene.x[best], words
-    if len(scene.efficient):
-        return scene.x[scene.efficient[len(scene.efficient) // 2]], "the middle of the front"
-    centre = [
-        each._axis().decode(0.5) if bounded(each) else np.mean(parameter_range(scene, name))
-        for name, each in scene.model.parameters.items()
-    ]
-    return np.array(centre), "the centre of the box"
-
-
-def _note_slice(ax: Axes, scene: Scene, names: list[str], through: Floats, origin: str) -> None:
-    free = free_of(scene.model.parameters)
-    held = {
-        name: value
-        for name, value in archive_of(scene.study).by_name(through).items()
-        if name in free and name not in names
-    }
-    if held:
-        add_note(ax, f"All trials, projected on the slice through {origin}:\n{in_words(held)}")

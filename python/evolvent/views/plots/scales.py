@@ -71,12 +71,12 @@ def show_parameter(axis: Axis, scene: Scene, name: str, *, bounds_only: bool = F
     if not bounds_only:
         low, high = min(low, scene.parameter(name).min()), max(high, scene.parameter(name).max())
     if labelled(parameter):
-        _frame(axis, name, low - 0.5, high + 0.5, margin=0)
+        _frame(axis, scene.label(name), low - 0.5, high + 0.5, margin=0)
         places = np.arange(low, high + 1)
         _tick(axis, places, _labels(scene, name, places))
         return
     log = is_logarithmic(scene, name) and low > 0
-    _frame(axis, name, low, high, log=log, margin=0 if bounds_only else MARGIN)
+    _frame(axis, scene.label(name), low, high, log=log, margin=0 if bounds_only else MARGIN)
     if low == high:
         _tick(axis, [low], [f"{low:g}"])
     elif isinstance(parameter, Integer):
@@ -87,24 +87,31 @@ def show_parameter(axis: Axis, scene: Scene, name: str, *, bounds_only: bool = F
 
 
 def show_output(axis: Axis, name: str, values: Floats, kept: ArrayLike = ()) -> None:
-    """Over the values that are no outliers, and all those to be `kept` in view."""
-    shown = np.append(bulk(values), kept)
-    if not len(shown):
+    if (found := output_range(values, kept)) is None:
         _frame(axis, name, 0, 1)
         axis.set_ticks([])
-        return
+    else:
+        _frame(axis, name, *found[:2], log=found[2])
+
+
+def output_range(values: Floats, kept: ArrayLike = ()) -> tuple[float, float, bool] | None:
+    """Over the values that are no outliers and all those to be `kept` in view, and whether a
+    logarithmic scale suits it."""
+    shown = np.append(bulk(values), kept)
+    if not len(shown):
+        return None
     low, high = np.clip([shown.min(), shown.max()], -LARGEST, LARGEST)
     # A converged descent may reach an exact 0, which must not undo the logarithmic scale.
     least = np.min(shown, where=shown > 0, initial=np.inf)
     crowded = np.median(shown) < high / 20  # a linear scale would put most on the floor
     log = low >= 0 and high / WIDE >= least and crowded
-    _frame(axis, name, least if log else low, high, log=bool(log))
+    return float(least if log else low), float(high), bool(log)
 
 
 def show_goal(axis: Axis, scene: Scene, name: str, values: Floats, more: ArrayLike = ()) -> None:
     """Over a value for each trial, and any `more`. The best trial is never taken for an outlier."""
     kept = () if scene.best is None else values[[scene.best]]
-    show_output(axis, name, np.append(values, more), kept)
+    show_output(axis, scene.label(name), np.append(values, more), kept)
 
 
 def show_count(axis: Axis, name: str, count: int) -> None:

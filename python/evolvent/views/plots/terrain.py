@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -18,18 +18,34 @@ from evolvent.support.arrays import Floats
 from evolvent.views.plots.scales import bulk
 from evolvent.views.plots.scene import Scene
 from evolvent.views.plots.survey import Survey
-from evolvent.views.style import INK, PALE, SILVER, add_colour_bar, shades
+from evolvent.views.style import INK, PALE, SILVER, SKY, add_colour_bar, shades
 
 LEVELS = 10
 HATCH = "////"
 BROKEN: dict[str, Any] = {"label": "breaks a limit", "facecolor": PALE}
-FAILS: dict[str, Any] = {"label": "the model fails", "fc": "none", "ec": SILVER, "hatch": HATCH}
+FAILS: dict[str, Any] = {"fc": "none", "ec": SILVER, "hatch": HATCH}
+BAND: dict[str, Any] = {"label": "95% interval", "color": SKY, "alpha": 0.4, "lw": 0, "zorder": 1.5}
+# Not white, which would make a region that breaks a limit pass for feasible.
+FOG, THICKEST_FOG = "#fbf3d9", 0.9
+
+
+def draw_curve(
+    ax: Axes, nodes: Floats, values: Floats, band: tuple[Floats, Floats] | None, labels: bool
+) -> None:
+    """One with a `band` is predicted. Nothing joins the values at `labels`."""
+    look: dict[str, Any] = {"marker": "_", "markersize": 22, "linestyle": "none"} if labels else {}
+    words = "the model" if band is None else "predicted"
+    ax.plot(nodes, values, color=INK, linewidth=1.2, label=words, **look)
+    if band is not None and labels:
+        ax.bar(nodes, band[1] - band[0], 0.3, band[0], **BAND)
+    elif band is not None:
+        ax.fill_between(nodes, *band, **BAND)
 
 
 def draw_profile(ax: Axes, scene: Scene, grid: Survey, output: str) -> None:
     """Over one parameter."""
     nodes, values = grid.nodes[0], grid.outputs[output]
-    ax.plot(nodes, values, color=INK, linewidth=1.2, label="the model")
+    draw_curve(ax, nodes, values, grid.band, labelled(scene.model.parameters[grid.names[0]]))
     # Each node stands for the stretch that is nearer to it than to its neighbours.
     edges = np.concatenate([nodes[:1], (nodes[:-1] + nodes[1:]) / 2, nodes[-1:]]).repeat(2)[1:-1]
     height = ax.get_xaxis_transform()
@@ -61,12 +77,17 @@ def draw_map(ax: Axes, scene: Scene, grid: Survey, output: str) -> list[Artist]:
         hatched = ax.contourf(*plane.lay(failed * 1.0), [1e-9, 2], colors="none", hatches=[HATCH])
         hatched.set(edgecolor=SILVER, linewidth=0)
         keys.append(Patch(**_blank(grid)))
-    _draw_level_curves(plane, output, scene.goals.get(output, 1.0), values)
+    _draw_level_curves(plane, scene.label(output), scene.goals.get(output, 1.0), values)
+    if grid.doubt is not None and grid.doubt.max() > 0.1:
+        plane.fade(grid.doubt)
+        keys.append(Patch(color=FOG, label="faded: uncertain"))
     return keys
 
 
 def _blank(grid: Survey) -> dict[str, Any]:
-    return {**FAILS, "label": "breaks a constraint, or fails"} if grid.constrained else FAILS
+    fails = "fails" if grid.band is None else "is likely to fail"
+    words = f"breaks a constraint, or {fails}" if grid.constrained else f"the model {fails}"
+    return {**FAILS, "label": words}
 
 
 class _Plane:
@@ -84,6 +105,12 @@ class _Plane:
             field = field.repeat(3, axis=side)
             field.swapaxes(0, side)[2::3] = np.nan
         return nodes[0], nodes[1], field.T
+
+    def fade(self, doubt: Floats) -> None:
+        """Over the curves, and under the trials."""
+        steps = np.linspace(0.1, 1, 10)
+        colours = [to_rgba(FOG, THICKEST_FOG * step) for step in steps]
+        self.ax.contourf(*self.lay(doubt), [*steps - 0.05, 2], colors=colours, zorder=2.5)
 
     def trace(self, field: Floats, level: float, style: str) -> None:
         if (field < level).any() and (field > level).any():

@@ -34,7 +34,7 @@ def plot_trials(
     ax = axes_or_new(ax)
     show_parameter(ax.xaxis, scene, x)
     if y is None:
-        output = next(iter(scene.goals or scene.model.outputs))
+        output = next(iter(scene.goals or scene.model._vocabulary.plain_goals))
         show_goal(ax.yaxis, scene, output, scene.output(output))
         mark_values(ax, scene, scene.parameter(x), scene.output(output))
     else:

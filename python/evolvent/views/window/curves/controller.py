@@ -27,6 +27,7 @@ WHEEL = 1.3  # the zoom of one notch
 WORKING = "Working…"
 
 AUTOMATIC = Button("a", "Automatic", "Find the best fit under the weights, and rank it next.")
+SIMULATE = Button("g", "Simulate", "Run the simulator, in place of the predicted new curve.")
 WEIGH = Button("w", "Weigh points", "Say that some data matters more or less. Or drag over it.")
 CONFLICT = Button("c", "Conflict", "See the rankings that no weights explain, and the ways out.")
 UNRANK = Button("x", "Unrank", "Pick a curve that is out of place, to rank it anew.")
@@ -51,8 +52,11 @@ class Controller:
             [self._entry(c) for c in session.ranked_curves], self._entry(session.candidate_curve)
         )
         kept = f"Every step is saved in {path} already." if path else "Write the session to a file."
+        runs = session._runs
+        due = runs is not None and runs.can_run and session.candidate_curve.predicted
+        simulate = [replace(SIMULATE, enabled=due)] * (runs is not None)
         self.frame.menu = [
-            [AUTOMATIC, WEIGH, *[CONFLICT] * (session.conflict is not None)],
+            [AUTOMATIC, *simulate, WEIGH, *[CONFLICT] * (session.conflict is not None)],
             [
                 replace(UNRANK, enabled=len(session.ranked_curves) > 1),
                 Button("u", "Undo", "Take back the last step."),
@@ -77,6 +81,17 @@ class Controller:
         if trouble:
             self.frame.say(trouble, alarm=True)
         return True
+
+    @contextmanager
+    def busy(self, words: str) -> Iterator[Callable[[], bool]]:
+        """As the frame's, with a study's count of runs kept up to date."""
+        with self.frame.busy(words) as stopped:
+
+            def heed() -> bool:
+                self.frame.say(f"{WORKING}  ({formatting.state(self.session)})")
+                return stopped()
+
+            yield heed if self.session._runs is not None else stopped
 
     def report(self, outcome: str) -> None:
         words = (outcome, self.session.hint, f"({formatting.state(self.session)})")

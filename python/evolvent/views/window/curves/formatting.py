@@ -31,7 +31,11 @@ def share(per_cent: float) -> float:
 
 
 def parameters(session: Tailor, curve: Curve, digits: int) -> str:
-    return in_words(dict(zip(session.names, map(float, curve.params), strict=True)), digits)
+    """For a study, after the curve's trial or the word that it has none."""
+    words = in_words(session._by_name(curve.params), digits)
+    if curve.predicted:
+        return f"PREDICTED: {words}"
+    return words if curve.trial is None else f"trial {curve.trial}: {words}"
 
 
 def caption(session: Tailor, curve: Curve) -> str:
@@ -44,5 +48,6 @@ def state(session: Tailor) -> str:
     if criterion == "huber":
         criterion = f"Huber at {session.threshold:.4g}"
     facts = [counted(session.rankings, "ranking"), f"criterion {criterion}"]
+    facts += [counted(session.nfev, "new run")] * (session._runs is not None)
     facts += ["by ranks alone"] * (not session.learning) + ["in conflict"] * bool(session.conflict)
     return ", ".join(facts)

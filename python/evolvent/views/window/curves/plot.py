@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from evolvent.support.arrays import Floats
+from evolvent.support.formatting import with_unit
 from evolvent.tailor.records import Curve
 from evolvent.tailor.session import Tailor
 from evolvent.views.style import INK, ORANGE, PLAIN, SILVER
@@ -58,8 +59,10 @@ class Plot:
     def __init__(self, session: Tailor, labels: tuple[str, str]) -> None:
         self._session = session
         self.traces = Traces(session)
+        units = {} if session._runs is None else session._runs.archive.model.units
+        across, upward = (with_unit(name, units.get(name, "")) for name in labels)
         several = (f"measured {labels[1]}", f"fitted {labels[1]}")
-        self._labels = several if self.traces.several else labels
+        self._labels = several if self.traces.several else (across, upward)
         self.look, self.viewport, self.emphasis = Look(), Viewport(), Emphasis()
         self.limits: Limits = ((0, 1), (0, 1))
         self.curves: list[Curve] = []  # those last drawn
@@ -91,7 +94,7 @@ class Plot:
 
     def heights(self, name: str, curve: Curve) -> Floats:
         weights: Floats = self._session.weights
-        residuals: Floats = self._session.y - self.traces.fitted(curve.params)
+        residuals: Floats = self._session.y - self.traces.fitted(curve)
         with np.errstate(invalid="ignore"):  # no weight, on a residual without bound
             return {"weights": weights, "residuals": residuals}.get(name, weights * residuals)
 
@@ -100,11 +103,13 @@ class Plot:
         lines = (self.look.line if len(self.curves) > 1 else "-", "-.")
         styles = itertools.cycle(itertools.product(lines, COLOURS))
         for curve in self.curves:
-            if curve.name == self._session.candidate_curve.name:
+            if curve.name == self._session._candidate_name:
                 colour, line, words = NEW, "-", f"new: {curve.origin}"
             else:
                 line, colour = next(styles)
                 words = f"ranked {places[curve.name]}" if curve.name in places else "ranked lower"
+            if curve.predicted:
+                line, words = ":", f"PREDICTED, {words}"
             if self.traces.several:
                 line = "dot" if colour == NEW else "ring"
             yield Swatch(curve.name, words, colour, line)
@@ -119,7 +124,7 @@ class Plot:
         if hidden.any():
             remarks.append(f"log axes hide {hidden.sum()} of the points")
         for curve in self.curves:
-            if not np.isfinite(self.traces.fitted(curve.params)).all():
+            if not np.isfinite(self.traces.fitted(curve)).all():
                 remarks.append(f"the model fails on {curve.name}")
         return "; ".join(remarks)
 
@@ -130,7 +135,7 @@ class Plot:
         low, high = self.viewport.around(1, heights, 0.12)
         lowest, highest = self.viewport.around(1, heights, 1)
         for curve in self.curves:
-            fitted = self.traces.fitted(curve.params)
+            fitted = self.traces.fitted(curve)
             fitted = fitted[np.abs(fitted) < 1e100]
             if len(fitted) and np.mean((fitted >= low) & (fitted <= high)) < 0.1:
                 heights = np.append(heights, np.median(fitted))
@@ -219,7 +224,7 @@ class Plot:
         low, high = self.limits[0]
         if self.viewport.zoomed is None:  # beyond the data only on request
             low, high = max(low, self.traces.x.min()), min(high, self.traces.x.max())
-        x, y = self.traces.curve(curve.params, (low, high), self.viewport.log[0])
+        x, y = self.traces.curve(curve, (low, high), self.viewport.log[0])
         style: dict[str, Any] = {"linestyle": line, "linewidth": width}
         if self.traces.several:
             fill = colour if colour == NEW else "none"

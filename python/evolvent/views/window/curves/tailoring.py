@@ -7,6 +7,7 @@ from pathlib import Path
 from evolvent.archive.paths import AnyPath, as_path
 from evolvent.tailor.records import Tailored
 from evolvent.tailor.session import Tailor
+from evolvent.views.style import in_words
 from evolvent.views.window.curves import formatting, looking
 from evolvent.views.window.curves.conflicts import resolve
 from evolvent.views.window.curves.controller import CONFLICT, FINISH, WORKING, Controller
@@ -52,6 +53,9 @@ def tailor_window(
     file = None if path is None else as_path("the session's path", path)
     if file is not None:
         session.save(file)  # a path that will not do is refused before any work is done
+    if session._runs is not None and tuple(labels) == ("t", "y"):
+        series = session._runs.archive.model._series[session._runs.output]
+        labels = (series._abscissa, series.name)
     run(session, Keeper(session, file), (str(labels[0]), str(labels[1])))
     return session.result()
 
@@ -60,13 +64,19 @@ def run(session: Tailor, keeper: Keeper, labels: tuple[str, str]) -> None:
     plot = Plot(session, labels)
     title = f"Evolvent: {keeper.path.name}" if keeper.path else "Evolvent"
     shots = keeper.path.with_suffix("") if keeper.path else Path("tailoring")
-    with Frame(title, plot, noun="curve", about=ABOUT, shots=shots) as frame:
+    with (
+        Frame(title, plot, noun="curve", about=ABOUT, shots=shots) as frame,
+        session._running_on_request(),
+    ):
         controller = Controller(session, plot, frame, keeper)
         frame.announce(WORKING)  # the first candidate may take a fit
         controller.refresh()
         controller.report(WELCOME)
         resolve(controller)
         while True:
+            # Not sooner, for each step in a dialog brings another candidate.
+            if not frame.has_answer and session._owes_a_run():
+                _simulate(controller)
             known = _conflict_of(session)
             if (action := frame.ask()) == Pressed(QUIT):
                 return
@@ -104,13 +114,22 @@ def _automatic(controller: Controller) -> None:
 
     def search() -> None:
         nonlocal finished
-        with controller.frame.busy("Finding the best fit") as stopped:
+        with controller.busy("Finding the best fit") as stopped:
             finished = controller.session.automatic(stop=stopped)
 
     if controller.act(search):
         name = controller.session.candidate_curve.name
         found = "the best fit under the weights" if finished else "the best fit found so far"
         controller.report(f"{name} is {found}. Rank it first to make it the result.")
+
+
+def _simulate(controller: Controller) -> None:
+    def simulate() -> None:
+        with controller.busy("Running the simulator") as stopped:
+            controller.session.simulate(stop=stopped)
+
+    if controller.act(simulate) and (curve := controller.session.candidate_curve).trial:
+        controller.report(f"{curve.name} is trial {curve.trial}.")
 
 
 def _unrank(controller: Controller) -> None:
@@ -131,7 +150,9 @@ def _unrank(controller: Controller) -> None:
 def _is_content(controller: Controller) -> bool:
     """Shows the result by itself, and asks whether it will do."""
     session, best = controller.session, controller.session.ranked_curves[0]
-    values = (f"{name} = {x:.7g}" for name, x in zip(session.names, best.params, strict=True))
+    values = [in_words({name: x}, 7) for name, x in session._by_name(best.params).items()]
+    if best.predicted:
+        values.insert(0, f"{best.name} is only predicted. To run it, unrank it.")
     rows: list[Row] = [
         f"{best.name} is first in your ranking. The bars show its residuals, and the weights.",
         Button("enter", f"Finish with {best.name}", "Close the window, and take this result."),
@@ -162,6 +183,7 @@ def _save(controller: Controller) -> None:
 
 _MENU: dict[str, Callable[[Controller], object]] = {
     "a": _automatic,
+    "g": _simulate,
     "w": weigh,
     "c": resolve,
     "x": _unrank,

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolvent.support.arrays import Floats
+from evolvent.tailor.records import Curve
 from evolvent.tailor.session import Tailor
 from evolvent.views.window.curves.viewport import Span
 
@@ -27,13 +28,17 @@ class Traces:
         self._fitted = lru_cache(64)(self._predict)
         self._smoothed = lru_cache(64)(self._smooth)
 
-    def fitted(self, params: Floats) -> Floats:
-        return self._fitted(tuple(params))
+    def fitted(self, curve: Curve) -> Floats:
+        if curve._simulated is not None:
+            return curve._simulated.values
+        return self._fitted(tuple(curve.params))
 
-    def curve(self, params: Floats, span: Span, log: bool) -> tuple[Floats, Floats]:
+    def curve(self, curve: Curve, span: Span, log: bool) -> tuple[Floats, Floats]:
         if self.several:
-            return self.x, self.fitted(params)
-        return self._smoothed(tuple(params), span, log)
+            return self.x, self.fitted(curve)
+        if curve.predicted:  # of which nothing is known between the data
+            return self.x[self.order], self.fitted(curve)[self.order]
+        return self._smoothed(tuple(curve.params), span, log)
 
     def bars(self, heights: Floats, span: Span) -> NDArray[np.intp]:
         """The points whose bars are worth drawing: of a crowd, the extremes of each small group."""

@@ -62,7 +62,7 @@ def _under(controller: Controller, drag: Dragged) -> Points:
     plot = controller.plot
     x, heights = plot.traces.x, [controller.session.y]
     if plot.traces.several:
-        heights += [plot.traces.fitted(curve.params) for curve in plot.curves]
+        heights += [plot.traces.fitted(curve) for curve in plot.curves]
     on_main = drag.axes is plot.axes["main"]
     if drag.is_click:
         if not on_main:

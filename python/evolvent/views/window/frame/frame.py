@@ -105,6 +105,11 @@ class Frame:
     def compared(self) -> int:
         return self._cursor.compared
 
+    @property
+    def has_answer(self) -> bool:
+        """Whether the next `ask` returns at once, so that no long work should begin."""
+        return self._deferred is not None or self._screen.closed
+
     def show(self, ranked: Sequence[Entry], candidate: Entry) -> None:
         """With the same list and candidate as before, the person's place in it is kept."""
         if (list(ranked), candidate) != (self._ranked, self._candidate):

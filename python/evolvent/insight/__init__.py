@@ -1,0 +1,1 @@
+"""What the trials say about the model, at no further trial."""

@@ -1,0 +1,1 @@
+"""What scatter in manufacture does to a design, as the surrogates see it."""
