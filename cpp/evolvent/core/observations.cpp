@@ -15,7 +15,8 @@ Observations::Observations(const Problem& problem, Judge judge)
     : problem_(&problem),
       judge_(std::move(judge)),
       index_(problem.space.dimension()),
-      weights_(problem.statement.limit_count(), 1.0) {}
+      weights_(problem.statement.limit_count(), 1.0),
+      roundings_(problem.statement.pieces().size()) {}
 
 bool Observations::add(TrialId trial) {
     const std::size_t dimension = space().dimension();
@@ -30,7 +31,11 @@ bool Observations::add(TrialId trial) {
     standings_[trial] = assess(trial);
     problem_->locate(trial, std::span(points_).subspan(trial * dimension, dimension));
     index_.insert(trial, point(trial));
-    if (!is(failed, trial) && (best_ == no_trial || beats(trial, best_))) best_ = trial;
+    if (!is(failed, trial)) {
+        if (best_ == no_trial || beats(trial, best_)) best_ = trial;
+        for (std::size_t i = 0; const Goal& piece : problem_->statement.pieces())
+            roundings_[i++].see(problem_->trials->outputs(trial)[piece.output]);
+    }
     if (!weights_.empty() && best_ != no_trial && std::has_single_bit(trials_.size())) weigh();
     return true;
 }
@@ -42,6 +47,11 @@ double Observations::distance(TrialId from, TrialId to) const {
         sum += offset * offset;
     }
     return std::sqrt(sum);
+}
+
+double Observations::grain(std::size_t piece, TrialId trial) const {
+    const std::size_t output = problem_->statement.pieces()[piece].output;
+    return roundings_[piece].grain(problem_->trials->outputs(trial)[output]);
 }
 
 Score Observations::assess(TrialId trial) const {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "evolvent/core/kd_tree.hpp"
+#include "evolvent/core/precision.hpp"
 #include "evolvent/core/problem.hpp"
 
 namespace evolvent {
@@ -56,6 +57,9 @@ class Observations {
     /// What makes violations of the limits comparable.
     std::span<const double> limit_weights() const { return weights_; }
 
+    /// One unit of the last digit to which the model prints a piece of the goals, at a trial.
+    double grain(std::size_t piece, TrialId trial) const;
+
     bool judged() const { return judge_ != nullptr; }
 
     /// Call when the judge, or the statement's scalarization, has changed.
@@ -82,6 +86,7 @@ class Observations {
     std::vector<Score> standings_;
     KdTree index_;
     std::vector<double> weights_;
+    std::vector<Rounding> roundings_;  // of the goals' pieces
     std::size_t weighings_ = 0;
     TrialId best_ = no_trial;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <cstdlib>
 #include <limits>
 
@@ -19,6 +20,12 @@ constexpr int all_decimals = 324 + all_digits;
 
 /// The length of -1e-100.
 constexpr int fewest_characters = 7;
+
+/// A change of units after printing spoils the last bits of a value, but not so many digits.
+constexpr int sound_digits = 12;
+
+/// Programs print up to so many by default. An output with more counts as exact.
+constexpr int few_digits = 8;
 
 /// Reads what std::to_chars writes with these arguments, which is rounded exactly.
 Decimal printed(double value, auto... format) {
@@ -85,6 +92,20 @@ Decimal Precision::written(double value) const {
     const int place = exponent + 1 - kept;
     // 9.96 to two digits is printed as 1.0e1, but its neighbour below is 9.9.
     return rounded.place > place ? Decimal{10 * rounded.mantissa, place} : rounded;
+}
+
+void Rounding::see(double value) {
+    if (most_digits_ > few_digits || !std::isnormal(value)) return;
+    Decimal shown = printed(value, std::chars_format::scientific, sound_digits - 1);
+    for (; shown.mantissa % 10 == 0; shown.mantissa /= 10) ++shown.place;
+    most_digits_ = std::max(most_digits_, shown.digits());
+    finest_place_ = std::min(finest_place_, shown.place);
+}
+
+double Rounding::grain(double value) const {
+    if (most_digits_ == 0 || most_digits_ > few_digits) return 0;
+    const double last_place = std::floor(std::log10(std::abs(value))) + 1 - most_digits_;
+    return std::pow(10.0, std::max<double>(finest_place_, last_place));
 }
 
 }  // namespace evolvent

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 
 namespace evolvent {
@@ -27,6 +28,19 @@ struct Precision {
 
     /// A finite value, rounded as printf rounds it. The place is that of the last digit kept.
     Decimal written(double value) const;
+};
+
+/// How an output was printed, as far as its values show: to so many digits, or so many decimals.
+class Rounding {
+  public:
+    void see(double value);
+
+    /// One unit of the last digit at a value. It is 0 if the output has shown many digits, or none.
+    double grain(double value) const;
+
+  private:
+    int most_digits_ = 0;
+    int finest_place_ = std::numeric_limits<int>::max();
 };
 
 }  // namespace evolvent

@@ -90,6 +90,26 @@ def test_a_bowl_has_one_optimum(bounds, digits):
     assert len(ev.minimize(bowl, bounds, max_trials=1500).optima) == 1
 
 
+@pytest.mark.parametrize("top", range(100, 110))
+@pytest.mark.parametrize("unit", [1, 1e-3])
+def test_the_last_printed_digit_is_reached_at_the_tip_of_a_crescent(top, unit):
+    """Problem g6 of CEC 2006, whose least value is -6961.8139. Units change after printing."""
+
+    def printed(x):
+        a, b = x
+        cost = (a - 10) ** 3 + (b - 20) ** 3
+        margins = (a - 5) ** 2 + (b - 5) ** 2 - 100, 82.81 - (a - 6) ** 2 - (b - 5) ** 2
+        return [float(f"{value:.6g}") for value in (cost, *margins)]
+
+    result = ev.minimize(
+        lambda x: unit * printed(x)[0],
+        [(13, top), (0, top)],
+        constraints={"type": "ineq", "fun": lambda x: printed(x)[1:]},
+        max_trials=200,
+    )
+    assert result.fun / unit == pytest.approx(-6961.81, abs=0.015)
+
+
 def test_the_optima_on_a_grid_beat_their_neighbours():
     def cost(x):
         return np.sum(np.sin(x / 2) + 0.01 * x)

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "evolvent/support/numbers.hpp"
+
 namespace evolvent {
 namespace {
 
@@ -11,6 +13,11 @@ namespace {
 /// together no more than this share of its gain.
 constexpr double caution = 1.5;
 constexpr double affordable_share = 0.25;
+
+/// Rounding is noise that needs no evidence: a fit through each rounded value of a cluster finds
+/// slopes that are not there. Its variance counts as this many squared grains, for the errors that
+/// noise is measured by are far smaller than the changes. 10 and 30 did alike on rounded suites.
+constexpr double rounding_variance = 10;
 
 /// The best step whose discrete coordinates are whole: solve, round, and solve for the others.
 Step solve_and_round(const Space& space, const Region& region, Walls walls,
@@ -47,12 +54,15 @@ Planner::Planner(const Statement& statement, Index size, const Vector& at_centre
 
 QuadraticFit Planner::refit(const Statement& statement, const Sample& sample) {
     Smoothness& smoothness = lessons_.smoothness;
+    const double least_noise = std::min(rounding_variance * square(sample.coarseness), 1.0);
+    smoothness.noise = std::max(smoothness.noise, least_noise);
     QuadraticFit design(sample.sites, smoothness);
     std::vector<Quadratic> rivals = models_;
     const double surprise = fit(statement, design, sample, models_);
     if (sample.sites.cols() < sample.sites.rows() + 3) return design;
 
-    const Smoothness other = smoothness.varied(static_cast<unsigned>(lessons_.fits++));
+    Smoothness other = smoothness.varied(static_cast<unsigned>(lessons_.fits++));
+    other.noise = std::max(other.noise, least_noise);
     if (other.length == smoothness.length && other.noise == smoothness.noise) return design;
     // Noise explains anything, so it needs evidence to rise and none to fall.
     double handicap = other.noise > smoothness.noise ? 1 : 0;

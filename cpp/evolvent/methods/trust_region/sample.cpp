@@ -24,6 +24,18 @@ std::size_t sample_size(std::size_t size) {
     return std::min((3 * size * (size + 3) / 5) + 2, 70 + (3 * size));
 }
 
+double coarseness(const Observations& seen, TrialId centre, const Sample& sample) {
+    double most = 0;
+    for (Index j = 0; j < std::ssize(seen.problem().statement.pieces()); ++j) {
+        const double grain = seen.grain(j, centre);
+        if (grain == 0 || sample.sites.cols() == 0) continue;
+        const Vector radii = sample.sites.colwise().norm().cwiseMax(1.0);
+        const double change = sample.changes.col(j).cwiseAbs().cwiseQuotient(radii).maxCoeff();
+        if (change > 0) most = std::max(most, grain / change);
+    }
+    return most;
+}
+
 Index count_within(const Matrix& nearest_first, double distance) {
     return (nearest_first.colwise().norm().array() < distance).count();
 }
@@ -132,6 +144,7 @@ Sample Vicinity::sample(const Observations& seen, const Region& region, TrialId 
     candidates_ = std::move(kept);
     const auto rows = Eigen::seqN(0, region.size());
     Sample sample{sites(rows, answered), std::move(changes), sites(rows, failed)};
+    sample.coarseness = coarseness(seen, centre, sample);
     for (const Vector& direction : region.narrows(seen.space())) assume_level(sample, direction);
     return sample;
 }

@@ -14,6 +14,7 @@ struct Sample {
     Matrix sites;
     Matrix changes;  ///< of the values from the centre: a row for each site
     Matrix failures;
+    double coarseness = 0;  ///< a goal's last printed digit, over its change within a radius
 
     /// Adds a wall between the sites and the failures near the region, if a plane parts them.
     /// Returns whether one does.
