@@ -81,6 +81,17 @@ def test_noise_is_not_ranked(dimension, count, seed):
     assert "too poor to rank" in str(found)
 
 
+def test_it_says_why_a_high_quality_ranks_nothing():
+    study = ev.Study(ev.Model(lambda x: np.sin(20 * x[0]) * np.cos(3 * x[1]), box(2)))
+    study.sweep(table=np.random.default_rng(0).random((60, 2)) * [0.15, 1])
+    found = study.sensitivity()
+    assert found.quality["f"] > 0.99
+    assert found.poor == ["f"]
+    assert "too unsure away from them" in str(found)
+    study.sweep(sobol=64)
+    assert "unsure" not in str(study.sensitivity())
+
+
 def test_a_bunch_of_trials_does_not_vouch_for_the_box():
     rng = np.random.default_rng(0)
     study = ev.Study(ev.Model(lambda x: np.sin(40 * x[0]) * np.sin(37 * x[1]), box(2)))

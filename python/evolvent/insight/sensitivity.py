@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -209,10 +210,10 @@ class _Analysis:
         left_out = [beliefs.left_out(name) for name in names]
         self._trials = np.array([max(each.weights.sum(), 1) for each in left_out])
         self.quality = {name: each.quality for name, each in zip(names, left_out, strict=True)}
-        good = np.array([each.quality >= POOR and not each.poor for each in left_out]) & (
-            1 - self._unknown >= POOR
-        )
-        self.poor = [name for name, sound in zip(names, good | constant, strict=True) if not sound]
+        fits = np.array([each.quality >= POOR and not each.poor for each in left_out])
+        sure = 1 - self._unknown >= POOR
+        self.poor = list(compress(names, ~(constant | fits & sure)))
+        self._unsure = list(compress(names, ~constant & fits & ~sure))
 
     def main_effect(self, column: int) -> tuple[Estimate, dict[str, MainEffect]]:
         name, parameter = list(self._archive.model.parameters.items())[column]
@@ -240,6 +241,11 @@ class _Analysis:
             found.append(
                 f"The trials leave {outside:.0%} of the box uncovered; "
                 "a sweep that explores would fill it."
+            )
+        if self._unsure:
+            found.append(
+                f"The surrogate is poor for {', '.join(self._unsure)} whatever its quality: "
+                "it predicts the trials, but is too unsure away from them."
             )
         if constraints:
             found.append(
