@@ -79,7 +79,11 @@ def add_legend(ax: Axes, *others: Artist) -> None:
 
 
 def folded(text: str, width: int, most_lines: int | None = None) -> str:
-    return "\n".join(textwrap.fill(line, width, max_lines=most_lines) for line in text.splitlines())
+    """A name stays on one line with its value."""
+    tied = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+    lines = text.replace(" = ", tied).splitlines()
+    filled = "\n".join(textwrap.fill(line, width, max_lines=most_lines) for line in lines)
+    return filled.replace(tied, " = ")
 
 
 def _makes_room(ax: Axes) -> bool:

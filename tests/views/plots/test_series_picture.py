@@ -4,6 +4,7 @@ from numpy.testing import assert_array_equal
 
 import evolvent as ev
 from curves import bump, study_of
+from evolvent.views.style import folded
 from pictures import legend
 
 
@@ -26,6 +27,10 @@ def test_the_nearest_curve_is_marked_over_the_measurement(study, ax):
     assert_array_equal(line(ax, "nearest"), bump([1.25, 1.75]))
     assert len(ax.collections[0].get_segments()) == 9
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (ms)", "s (V)")
+
+
+def test_a_legend_keeps_a_name_beside_its_value():
+    assert folded("r_coil = 12.51, l_coil = 0.001501", 26) == "r_coil = 12.51,\nl_coil = 0.001501"
 
 
 def test_a_statement_marks_its_best(study, ax):
